@@ -15,7 +15,7 @@ from bbs_stim.distance.bits import bit_count, highest_bit, inlined
 from bbs_stim.distance.clusters import Flag
 from bbs_stim.distance.tanner import Indices, Supports, Tanner, Words
 
-_ONE = np.uint64(1)
+_ZERO, _ONE = np.uint64(0), np.uint64(1)  # a signed literal would make numba use float64
 
 
 class Codewords(NamedTuple):
@@ -55,7 +55,7 @@ def eliminate(graph: Tanner, order: Indices, stop: Flag) -> Codewords:
         if stop[0]:
             break
         for word in range(vectors.shape[1]):
-            vectors[rank, word] = graph.labels[column, word] if word < labels else 0
+            vectors[rank, word] = graph.labels[column, word] if word < labels else _ZERO
         for entry in range(graph.column_starts[column], graph.column_starts[column + 1]):
             place = places[graph.column_checks[entry]]
             vectors[rank, kept + place // 64] ^= _ONE << np.uint64(place % 64)
@@ -107,7 +107,7 @@ def light_sums(codewords: Codewords, found: Supports, pairs: bool, improving: bo
             if second >= 0:
                 found[filled, 1], size = closers[second], 2
             for word in range(mixes.shape[1]):
-                bits = mixes[first, word] ^ (mixes[second, word] if second >= 0 else np.uint64(0))
+                bits = mixes[first, word] ^ (mixes[second, word] if second >= 0 else _ZERO)
                 while bits:
                     found[filled, size] = information[64 * word + highest_bit(bits)]
                     bits ^= _ONE << np.uint64(highest_bit(bits))
@@ -135,7 +135,5 @@ def _differing_bits(words: Words, first: int, second: int) -> int:
     """The Hamming distance between two rows, where row -1 stands for zero."""
     total = 0
     for word in range(words.shape[1]):
-        total += bit_count(
-            words[first, word] ^ (words[second, word] if second >= 0 else np.uint64(0))
-        )
+        total += bit_count(words[first, word] ^ (words[second, word] if second >= 0 else _ZERO))
     return total

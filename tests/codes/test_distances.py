@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bbs_stim import Code, InputError, Region, build_code, code_distance
+from bbs_stim import Code, InputError, Region, Torus, build_code, code_distance
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.codes.catalog import catalog_code, catalog_entries
 from bbs_stim.codes.distances import counted_distance
@@ -30,6 +30,13 @@ def test_published_distances(name, dx, dz):
     code = catalog_code(name)
     found = code_distance(code)
     assert (found.x.lower, found.z.lower, found.exact) == (dx, dz, True)
+    assert_witnesses_hold(code, found)
+
+
+def test_six_disjoint_gross_codes_have_its_distance():
+    code = build_code("x^6+y^3+y^6", "y^9+x^2+x^4", Torus(24, 18))
+    found = code_distance(code)
+    assert (code.k, found.x.lower, found.z.lower, found.exact) == (72, 12, 12, True)
     assert_witnesses_hold(code, found)
 
 
