@@ -26,6 +26,7 @@ from bbs_stim.cli import (
     sweep,
 )
 from bbs_stim.errors import InputError
+from bbs_stim.status import command_status
 
 app = typer.Typer(
     help="Bivariate-bicycle-surface codes: from two polynomials to logical error rates.",
@@ -78,7 +79,8 @@ for _module in (
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
-    with warnings.catch_warnings():
+    quiet = "--quiet" in (sys.argv[1:] if arguments is None else arguments)
+    with warnings.catch_warnings(), command_status(not quiet, ticking=arguments is None):
         warnings.showwarning = lambda message, *_: typer.echo(f"Warning: {message}", err=True)
         try:
             app(arguments, prog_name="bbs-stim")

@@ -71,6 +71,9 @@ class Workers:
                 future = finished.get(timeout=RECOUNT_SECONDS)
             except Empty:
                 continue
+            finally:
+                if isinstance(self._executor, ProcessPool):
+                    self._executor.pass_on_announcements()
             job, attempt = running.pop(future)
             try:
                 result = future.result()

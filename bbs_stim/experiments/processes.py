@@ -8,9 +8,12 @@ import threading
 from collections.abc import Iterator, MutableMapping
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing.connection import Connection
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 from typing import Any, TypeVar
+
+from bbs_stim.status import announce, relay_announcements
 
 Value = TypeVar("Value")
 
@@ -28,7 +31,13 @@ class ProcessPool(ProcessPoolExecutor):
 
     def __init__(self, processes: int) -> None:
         self._context = _RecordingContext()
-        super().__init__(processes, mp_context=self._context, initializer=_become_worker)
+        self._announcements, sender = self._context.Pipe(duplex=False)
+        super().__init__(processes, self._context, initializer=_become_worker, initargs=(sender,))
+
+    def pass_on_announcements(self) -> None:
+        """Announce what the workers have, such as that they are compiling."""
+        while self._announcements.poll():
+            announce(self._announcements.recv())
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Stop at once: whatever is still running is no longer wanted."""
@@ -68,7 +77,8 @@ def _overridden(mapping: MutableMapping[str, Value], changes: dict[str, Value]) 
             del mapping[key]
 
 
-def _become_worker() -> None:
+def _become_worker(announcements: Connection) -> None:
+    relay_announcements(announcements.send)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
