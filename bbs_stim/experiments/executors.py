@@ -1,5 +1,6 @@
 """Long work on this machine's cores or on a Dask cluster, through one code path."""
 
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -16,6 +17,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 MAX_PROCESSES = 4096
+MAX_WINDOWS_PROCESSES = 61  # all that Python's process pool can wait on there
 ATTEMPTS = 3
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2.0
@@ -123,8 +125,8 @@ def open_workers(*, processes: int | None = None, scheduler: Any = None) -> Iter
     """Workers for the length of a `with` block; none is left behind, however the block ends.
 
     Args:
-        processes: How many processes to use here: by default one a core. With 1, jobs run in
-            the calling process.
+        processes: How many processes to use here: by default one a core, and on Windows at most
+            61. With 1, jobs run in the calling process.
         scheduler: A Dask scheduler's address, or a `distributed.Client` (which is left open).
     """
     if scheduler is None:
@@ -146,6 +148,8 @@ class _ThisProcess(Executor):
 
 def _local_workers(processes: int) -> Workers:
     count = require_integer("processes", processes, 1, MAX_PROCESSES)
+    if sys.platform == "win32":
+        count = min(count, MAX_WINDOWS_PROCESSES)
     return Workers(_ThisProcess if count == 1 else lambda: ProcessPool(count), lambda: count)
 
 

@@ -8,11 +8,11 @@ from itertools import count
 from pathlib import Path
 
 import sinter
-from filelock import FileLock, Timeout
 
 from bbs_stim.errors import InputError
 from bbs_stim.experiments.stats_reader import StatsFile, merge_rows, read_stats_file
 from bbs_stim.interop.atomic import write_atomically
+from bbs_stim.interop.locks import exclusive_use
 from bbs_stim.interop.text import as_path
 
 
@@ -62,18 +62,12 @@ def open_stats(path: str | Path) -> Iterator[StatsWriter]:
     file = given.resolve()
     if not file.parent.is_dir():
         raise InputError(f"There is no folder {str(given.parent)!r} to hold {file.name}. Make it.")
-    lock = FileLock(file.with_name(f".{file.name}.lock"))
-    try:
-        lock.acquire(timeout=0)
-    except Timeout as error:
-        raise InputError(
-            f"Another sweep is writing to {path}. Wait for it to end, or give this one its own "
-            "file and seed: several files can be plotted together."
-        ) from error
-    try:
+    refusal = (
+        f"Another sweep is writing to {path}. Wait for it to end, or give this one its own "
+        "file and seed: several files can be plotted together."
+    )
+    with exclusive_use(file, refusal):
         yield StatsWriter(file)
-    finally:
-        lock.release()
 
 
 def _make_appendable(path: Path, contents: StatsFile) -> None:

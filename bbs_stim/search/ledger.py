@@ -8,12 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from bbs_stim.codes.recipe import Recipe
 from bbs_stim.codes.records import Record, read_recipe, recipe_record
 from bbs_stim.errors import InputError
 from bbs_stim.interop.atomic import write_atomically
+from bbs_stim.interop.locks import exclusive_use
 from bbs_stim.interop.text import read_text
 from bbs_stim.search.race import NEAR
 from bbs_stim.search.walk import Cell, Find, Standings
@@ -104,11 +103,8 @@ def open_ledger(settings: Record, folder: Path | None) -> Iterator[Ledger]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, but a search saves its codes in a folder.")
     folder.mkdir(parents=True, exist_ok=True)
-    try:
-        lock = FileLock(folder / f".{FILE_NAME}.lock").acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"Another search is using {folder}. Choose another folder.") from None
-    with lock:
+    refusal = f"Another search is using {folder}. Choose another folder."
+    with exclusive_use(folder / FILE_NAME, refusal):
         ledger = Ledger(settings, folder / FILE_NAME)
         try:
             yield ledger
