@@ -7,6 +7,7 @@ import multiprocessing
 import signal
 import sys
 import time
+from dataclasses import replace
 from importlib.util import find_spec
 
 from bbs_stim import Code, Noise, circuit_distance, code_distance, load_code, memory_circuit
@@ -59,13 +60,13 @@ def main(limit):
                 print(f"{solver.__name__}: the next code takes over {limit:g} s", flush=True)
 
     table = [load_code(entry.name) for entry in catalog_entries() if entry.section == "paper"]
-    code_distance(table[-1], workers=1)
-    found, seconds = timed(lambda: [code_distance(code, workers=1) for code in table])
+    bare = [replace(code, distance=None) for code in table]  # a stored witness would help
+    code_distance(bare[-1], workers=1)
+    found, seconds = timed(lambda: [code_distance(code, workers=1) for code in bare])
     assert [str(d) for d in found] == [str(code.distance) for code in table]
     print(f"dX and dZ of the {len(table)} table codes: {seconds:.2f} s")
-    print(
-        "288,18,13: {} in {:.2f} s".format(*timed(code_distance, load_code("288,18,13"), workers=1))
-    )
+    tile_code = replace(load_code("288,18,13"), distance=None)
+    print("288,18,13: {} in {:.2f} s".format(*timed(code_distance, tile_code, workers=1)))
     for basis in "XZ":
         noise = Noise.uniform(0.001)
         circuit = memory_circuit(load_code("128,6,8"), basis=basis, noise=noise, detectors="both")

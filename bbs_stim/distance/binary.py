@@ -9,13 +9,14 @@ from scipy.sparse.csgraph import dijkstra
 
 from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.matrices import Matrix
-from bbs_stim.distance.clusters import Flag, grow_clusters
+from bbs_stim.distance.clusters import Flag, grow_clusters, step_cost
 from bbs_stim.distance.effort import Effort
-from bbs_stim.distance.information_sets import eliminate, light_sums
-from bbs_stim.distance.light import ENDLESS, NEVER, central_cut
+from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_closers
+from bbs_stim.distance.light import ENDLESS, NEVER, central_order
 from bbs_stim.distance.tanner import Indices, Supports, tanner_graph, with_rivals
 
 _INLINE_STEPS = 200_000  # a search this short is over before threads would pay
+_INLINE_WORK = 10**9  # and one of dense checks must not keep the clock and Ctrl-C waiting
 _SMALL = 1_500  # columns that an information set takes whole, and tries in pairs
 _CUT_WORK = 10**9  # checks x columns, up to which the seeds are chosen by elimination
 
@@ -29,18 +30,19 @@ class BinaryHunt:
         self._graph = tanner_graph(checks, logicals)
         self._random = np.random.default_rng(0)
         self._flipping = np.unique(logicals.indices).astype(np.uint32)
+        self._seeds: Indices | None = None
         self._best: Row = {}
         self._steps = 0  # of the last finished search, which sets the work due to guessing
         self._trials_due = 0
         self._window = 0  # how many columns an information set is drawn from
 
-    def first_witness(self) -> Row | None:
-        """Some logical operator, or None if there is none. A large problem is tried in part."""
+    def first_witness(self, effort: Effort) -> Row | None:
+        """Some logical operator, or None if there is none or no time. Nearby columns go first."""
         width = len(self._graph.labels)
         if not len(self._flipping):
             return None
         order, size = self._order_around(self._flipping[:1]), _SMALL
-        while not self._try(order[:size], Effort()) and size < width:
+        while not self._try(order[:size], effort) and size < width and not effort.spent:
             size *= 3
         self._window = min(size, width)
         return self._best or None
@@ -57,13 +59,19 @@ class BinaryHunt:
         return self._search(weight, effort)
 
     def _search(self, weight: int, effort: Effort) -> Row | None:
-        seeds, found = self._seeds, np.empty((1, weight), np.int32)
-        searched, count, steps = grow_clusters(self._graph, seeds, 0, found, _INLINE_STEPS, NEVER)
+        seeds = self._choose_seeds(effort) if self._seeds is None else self._seeds
+        if effort.spent:  # the seeds may then be incomplete
+            return None
+        self._seeds, found = seeds, np.empty((1, weight), np.int32)
+        patience = min(_INLINE_STEPS, _INLINE_WORK // step_cost(self._graph, weight))
+        searched, count, steps = grow_clusters(self._graph, seeds, 0, found, patience, NEVER)
         if count:
             return self._keep(found)
         if searched < len(seeds):
             if not len(self._graph.rivals):
-                self._graph = with_rivals(self._graph, self._checks, self._logicals)
+                self._graph = with_rivals(
+                    self._graph, self._checks, self._logicals, effort.deadline
+                )
 
             def search_seed(index: int, stop: Flag) -> tuple[Supports, bool, int]:
                 found = np.empty((1, weight), np.int32)
@@ -81,19 +89,22 @@ class BinaryHunt:
         self._trials_due = steps // (self._window * (4 if self._window < _SMALL else 20))
         return None
 
-    @cached_property
-    def _seeds(self) -> Indices:
+    def _choose_seeds(self, effort: Effort) -> Indices:
+        """Columns that every logical meets: the `central_cut`, unless that costs too much."""
         height, width = self._checks.shape
-        return central_cut(self._graph) if height * width <= _CUT_WORK else self._flipping
+        if height * width > _CUT_WORK:
+            return self._flipping
+        return logical_closers(self._eliminate(central_order(self._graph), effort))
+
+    def _eliminate(self, order: Indices, effort: Effort) -> Codewords:
+        if len(order) <= 3 * _SMALL:
+            return eliminate(self._graph, order, NEVER)
+        return effort.run(lambda stop: eliminate(self._graph, order, stop))
 
     def _try(self, order: Indices, effort: Effort) -> bool:
         """Whether this order of elimination gives a witness no heavier than the best so far."""
         found = np.empty((1, len(self._best) or len(order)), np.int32)
-        if len(order) <= 3 * _SMALL:
-            codewords = eliminate(self._graph, order, NEVER)
-        else:
-            with effort.threads(lambda _, stop: eliminate(self._graph, order, stop), [0]) as done:
-                codewords = next(done)
+        codewords = self._eliminate(order, effort)
         return light_sums(codewords, found, len(order) < _SMALL, True) > 0 and bool(
             self._keep(found)
         )
@@ -106,7 +117,7 @@ class BinaryHunt:
         """All columns at random if they are few; else those near the best witness or a seed."""
         if len(self._graph.labels) < _SMALL:
             return self._random.permutation(self._window).astype(np.uint32)
-        if self._trials_due % 4 == 3:
+        if self._trials_due % 4 == 3 and self._seeds is not None:
             return self._order_around(self._random.choice(self._seeds, 1))[: self._window]
         centres = self._random.permutation(np.array(list(self._best), np.uint32))
         return self._order_around(centres[: 1 + len(centres) // 2])[: self._window]

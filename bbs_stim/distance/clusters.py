@@ -30,6 +30,14 @@ class _Stack(NamedTuple):
     options: Indices  # the columns to branch on
 
 
+def step_cost(graph: Tanner, weight: int) -> int:
+    """The most entries that one step of a search up to this weight reads: a few ns each."""
+    heaviest, widest = (
+        int(np.diff(starts).max(initial=1)) for starts in (graph.column_starts, graph.check_starts)
+    )
+    return min(weight * heaviest, len(graph.check_starts)) * widest
+
+
 @compiled()
 def grow_clusters(
     graph: Tanner, seeds: Indices, first: int, found: Supports, patience: int, stop: Flag

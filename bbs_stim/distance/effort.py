@@ -2,10 +2,12 @@
 
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from math import inf
 from typing import TypeVar
 
@@ -18,6 +20,8 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _GLANCE_SECONDS = 0.05
+_QUEUED_JOBS = 8_192
+_SET_UP_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,16 @@ class Effort:
         """Whether the deadline has passed."""
         return time.monotonic() >= self.deadline
 
+    @property
+    def for_set_up(self) -> "Effort":
+        """A slightly later deadline, so that even a timeout of 0 gives a light witness."""
+        return replace(self, deadline=self.deadline + _SET_UP_SECONDS)
+
+    def run(self, function: Callable[[Flag], Result]) -> Result:
+        """Run `function(stop)` where the deadline and Ctrl-C can end it; see `threads`."""
+        with self.threads(lambda _, stop: function(stop), [0]) as results:
+            return next(results)
+
     @contextmanager
     def threads(
         self, function: Callable[[Job, Flag], Result], jobs: Iterable[Job]
@@ -44,11 +58,14 @@ class Effort:
         stop = np.zeros(1, np.uint8)
 
         def results() -> Iterator[Result]:
-            for future in [pool.submit(function, job, stop) for job in jobs]:
-                while not wait([future], _GLANCE_SECONDS).done:
+            submitted = (pool.submit(function, job, stop) for job in jobs)
+            queue = deque(islice(submitted, _QUEUED_JOBS))
+            while queue:
+                while not wait([queue[0]], _GLANCE_SECONDS).done:
                     stop[0] = self.spent
                 stop[0] = self.spent
-                yield future.result()
+                yield queue.popleft().result()
+                queue.extend(islice(submitted, 1))
 
         pool = ThreadPoolExecutor(self.workers)
         try:

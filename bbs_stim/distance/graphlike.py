@@ -5,8 +5,6 @@ is a shortest cycle that flips some logical row: a shortest path between a node'
 double cover that changes sheet on the flipping edges.
 """
 
-from itertools import pairwise
-
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
@@ -28,12 +26,12 @@ class GraphlikeHunt:
         self._ends[second.astype(int), entries.col] = entries.row
         rows, columns = logicals.nonzero()
         sources = self._ends.max(axis=0)[columns]  # the boundary, for every edge that meets it
-        self._pending = sorted(set(zip(rows.tolist(), sources.tolist(), strict=True)))
+        self._pending = np.unique(rows.astype(np.int64) * self._nodes + sources).tolist()
         self._cover: tuple[int, Matrix] | None = None
 
-    def first_witness(self) -> Row | None:
-        """Some logical operator, or None if there is none."""
-        while self._pending:
+    def first_witness(self, effort: Effort) -> Row | None:
+        """Some logical operator, or None if there is none or no time."""
+        while self._pending and not effort.spent:
             if cycle := self._next_cycle(2 * self._nodes):
                 return cycle
         return None
@@ -49,7 +47,7 @@ class GraphlikeHunt:
 
     def _next_cycle(self, longest: int) -> Row:
         """The odd part of the shortest flipping walk from the next source, if it is that short."""
-        row, source = self._pending.pop()
+        row, source = divmod(self._pending.pop(), self._nodes)
         if self._cover is None or self._cover[0] != row:
             self._cover = row, self._double_cover(row)
         cover = self._cover[1]
@@ -59,7 +57,9 @@ class GraphlikeHunt:
         path = [source + self._nodes]
         while parents[path[-1]] >= 0:
             path.append(parents[path[-1]])
-        columns, uses = np.unique([cover[u, v] - 1 for u, v in pairwise(path)], return_counts=True)
+        if len(path) == 1:
+            return {}
+        columns, uses = np.unique(np.ravel(cover[path[:-1], path[1:]]) - 1, return_counts=True)
         return dict.fromkeys(columns[uses % 2 == 1].tolist(), 1)
 
     def _double_cover(self, row: int) -> Matrix:

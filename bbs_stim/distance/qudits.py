@@ -30,18 +30,17 @@ class QuditHunt:
         self._random = np.random.default_rng(0)
         self._seeds: list[int] = []
 
-    def first_witness(self) -> Row | None:
-        """Some logical operator, or None if there is none."""
-        found = {closer: word for closer, word in self._codewords(self._order) if self._flips(word)}
+    def first_witness(self, effort: Effort) -> Row | None:
+        """Some logical operator, or None if there is none or no time."""
+        words = self._codewords(self._order, effort)
+        found = {closer: word for closer, word in words if self._flips(word)}
         self._seeds = list(found)[::-1]
         return min(found.values(), key=len, default=None)
 
     def advance(self, upper: int, effort: Effort) -> Row | None:
         """Do one piece of work: return a witness lighter than `upper`, or try to raise `lower`."""
         for _ in range(self.lower):
-            for _, word in self._codewords(self._random.permutation(self._order).tolist()):
-                if effort.spent:
-                    return None
+            for _, word in self._codewords(self._random.permutation(self._order).tolist(), effort):
                 if len(word) < upper and self._flips(word):
                     return word
         found = self._branch([], self._seeds, set(), effort)
@@ -67,7 +66,7 @@ class QuditHunt:
         meetings = Counter(check for column in support for check in self._columns[column])
         lonely = [self._checks[check] - barred for check, count in meetings.items() if count == 1]
         if not lonely:
-            for _, word in self._codewords(support):
+            for _, word in self._codewords(support, effort):
                 return word if self._flips(word) else None
             lonely = [frozenset().union(*(self._checks[check] for check in meetings)) - barred]
         claimed: set[int] = set()
@@ -80,10 +79,12 @@ class QuditHunt:
         fewest = min(lonely, key=len)
         return self._branch(support, sorted(fewest), barred, effort)
 
-    def _codewords(self, order: Sequence[int]) -> Iterator[tuple[int, Row]]:
-        """Each column that depends on those before it, with the codeword that shows so."""
+    def _codewords(self, order: Sequence[int], effort: Effort) -> Iterator[tuple[int, Row]]:
+        """Each column that depends on those before it, with its codeword, while time lasts."""
         space = row_space(self._field)
         for place, column in enumerate(order):
+            if effort.spent:
+                return
             syndrome = {len(order) + check: v for check, v in self._columns[column].items()}
             if space.add({place: 1} | syndrome) == place:
                 yield column, {order[index]: value for index, value in space.row(place).items()}

@@ -35,7 +35,7 @@ class Hunt(Protocol):
 
     lower: int
 
-    def first_witness(self) -> Row | None: ...
+    def first_witness(self, effort: Effort) -> Row | None: ...
 
     def advance(self, upper: int, effort: Effort) -> Row | None: ...
 
@@ -67,30 +67,69 @@ def lightest_logical(
 
 
 def prove_distances(
-    problems: Mapping[str, Sequence[Part]], field: Field, effort: Effort, progress: bool
+    problems: Mapping[str, Sequence[Part]],
+    field: Field,
+    effort: Effort,
+    progress: bool,
+    known: Mapping[str, Row] | None = None,
 ) -> list[Distance]:
     """Solve named problems in the time that they share, always raising the lowest bound first.
 
-    Each gets a witness, however short the time.
+    Each gets a witness, however short the time: so the deadline binds the search for the first one
+    only if the problem has a logical operator in `known`, which the caller must have verified.
     """
     with status_line(progress) as show:
         show("Looking for a first witness")
-        proofs = {name: _start(parts, field) for name, parts in problems.items()}
+        proofs = {
+            name: _start(parts, field, effort, (known or {}).get(name))
+            for name, parts in problems.items()
+        }
         while not effort.spent:
-            show(", ".join(f"{name} = {proof.distance(field)}" for name, proof in proofs.items()))
+            show(", ".join(f"{name} = {proof.distance}" for name, proof in proofs.items()))
             unfinished = [proof for proof in proofs.values() if proof.lower < len(proof.witness)]
             if not unfinished:
                 break
             min(unfinished, key=lambda proof: proof.lower).advance(effort)
-    return [proof.distance(field) for proof in proofs.values()]
+    return [proof.distance for proof in proofs.values()]
 
 
 def is_logical(checks: Matrix, logicals: Matrix, operator: Row, field: Field) -> bool:
     """Whether an operator satisfies every check and flips some logical row."""
     if not all(0 <= c < checks.shape[1] and 0 < v < field.order for c, v in operator.items()):
         return False
-    column = from_rows([operator], checks.shape[1], field).T.tocsr()
-    return not product(checks, column, field).nnz and bool(product(logicals, column, field).nnz)
+    return not flips_any(checks, operator, field) and flips_any(logicals, operator, field)
+
+
+def flips_any(rows: Matrix, operator: Row, field: Field) -> bool:
+    """Whether some row has a non-zero product with the operator. It uses none of our kernels."""
+    if field.degree > 1:
+        return bool(product(rows, from_rows([operator], rows.shape[1], field).T.tocsr(), field).nnz)
+    vector = np.zeros(rows.shape[1], np.int64)
+    vector[list(operator)] = list(operator.values())
+    return bool((rows @ vector % field.order).any())
+
+
+def require_witness(
+    checks: Matrix, logicals: Matrix, operator: Row, field: Field, lower: int = 1
+) -> None:
+    """Stop at a search's answer that is no logical operator, or is below its own lower bound."""
+    if not is_logical(checks, logicals, operator, field):
+        flaw = "is not a logical operator"
+    elif len(operator) < lower:
+        flaw = f"is lighter than the proved lower bound, {lower}"
+    else:
+        return
+    raise RuntimeError(
+        f"The distance solver gave a witness of weight {len(operator)} that {flaw}. "
+        "This is a fault in bbs_stim; please report it, with the input."
+    )
+
+
+def witnessed(lower: int, witness: Row, field: Field) -> Distance:
+    """The bounds that a proved `lower` and a verified operator give."""
+    columns = tuple(sorted(witness))
+    values = tuple(witness[column] for column in columns) if field.order > 2 else ()
+    return Distance(lower, len(columns), columns, values)
 
 
 @dataclass
@@ -99,6 +138,7 @@ class _Proof:
 
     hunts: list[tuple[Part, Hunt]]
     witness: Row
+    field: Field
 
     @property
     def lower(self) -> int:
@@ -107,24 +147,27 @@ class _Proof:
     def advance(self, effort: Effort) -> None:
         part, hunt = min(self.hunts, key=lambda pair: pair[1].lower)
         if found := hunt.advance(len(self.witness), effort):
+            require_witness(part.checks, part.logicals, found, self.field, hunt.lower)
             self.witness = _renumbered(found, part)
 
-    def distance(self, field: Field) -> Distance:
-        columns = tuple(sorted(self.witness))
-        values = tuple(self.witness[column] for column in columns) if field.order > 2 else ()
-        return Distance(self.lower, len(columns), columns, values)
+    @property
+    def distance(self) -> Distance:
+        return witnessed(self.lower, self.witness, self.field)
 
 
-def _start(parts: Sequence[Part], field: Field) -> _Proof:
+def _start(parts: Sequence[Part], field: Field, effort: Effort, known: Row | None) -> _Proof:
     hunts, witnesses = [], []
+    set_up = effort.for_set_up if known else Effort()
     for part in parts:
         hunt = _hunt(part, field)
-        if found := hunt.first_witness():
-            hunts.append((part, hunt))
+        if found := hunt.first_witness(set_up):
+            require_witness(part.checks, part.logicals, found, field)
             witnesses.append(_renumbered(found, part))
+        if found or set_up.spent:
+            hunts.append((part, hunt))
     if not hunts:
         raise NoLogicalError("Nothing that satisfies every check flips a logical row.")
-    return _Proof(hunts, min(witnesses, key=len))
+    return _Proof(hunts, min([*witnesses, known] if known else witnesses, key=len), field)
 
 
 def _hunt(part: Part, field: Field) -> Hunt:

@@ -1,5 +1,7 @@
 """A binary distance problem in the form that the compiled loops read."""
 
+import time
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ Words = NDArray[np.uint64]
 Supports = NDArray[np.int32]  # one operator a row: its columns, padded with -1
 
 _MAX_PAIRS = 20_000_000
+_PAIRS_AT_ONCE = 500_000
 
 
 class Tanner(NamedTuple):
@@ -44,11 +47,12 @@ def tanner_graph(checks: Matrix, logicals: Matrix) -> Tanner:
     return Tanner(*_lists(checks.tocsc()), *_lists(checks), *no_rivals, labels)
 
 
-def with_rivals(graph: Tanner, checks: Matrix, logicals: Matrix) -> Tanner:
+def with_rivals(graph: Tanner, checks: Matrix, logicals: Matrix, deadline: float = inf) -> Tanner:
     """Mark as rivals any two columns whose sum is a third, since the third is a lighter choice.
 
     Circuits abound in such triples: two faults on a check's qubits often equal one hook error.
-    Hashes propose the triples and the matrices confirm them.
+    Hashes propose the triples and the matrices confirm them. None is marked if the monotonic
+    clock reaches `deadline` first.
     """
     if (np.diff(checks.indptr).astype(np.int64) ** 2).sum() > _MAX_PAIRS:
         return graph
@@ -56,15 +60,19 @@ def with_rivals(graph: Tanner, checks: Matrix, logicals: Matrix) -> Tanner:
     salts = np.random.default_rng(0).integers(2**63, size=columns.shape[1])
     running = np.bitwise_xor.accumulate(np.append(0, salts[columns.indices]))
     hashes = running[columns.indptr[1:]] ^ running[columns.indptr[:-1]]
-    first, second = (checks.T.astype(bool) @ checks.astype(bool)).nonzero()
-    sums, order = hashes[first] ^ hashes[second], np.argsort(hashes)
-    third = order[np.searchsorted(hashes, sums, sorter=order) % len(order)]
-    likely = (hashes[third] == sums) & (first != second)
-    first, second, third = first[likely], second[likely], third[likely]
-    total = columns[first] + columns[second] + columns[third]
-    total.data %= 2
-    sound = np.asarray(total.sum(axis=1)).ravel() == 0
-    ends = np.tile(first[sound], 2), np.append(second[sound], third[sound])
+    neighbours = np.array((checks.T.astype(bool) @ checks.astype(bool)).nonzero())
+    order, triples = np.argsort(hashes), []
+    for first, second in np.array_split(neighbours, neighbours.shape[1] // _PAIRS_AT_ONCE + 1, 1):
+        if time.monotonic() >= deadline:
+            return graph
+        sums = hashes[first] ^ hashes[second]
+        third = order[np.searchsorted(hashes, sums, sorter=order) % len(order)]
+        likely = np.array([first, second, third])[:, (hashes[third] == sums) & (first != second)]
+        total = columns[likely[0]] + columns[likely[1]] + columns[likely[2]]
+        total.data %= 2
+        triples.append(likely[:, np.asarray(total.sum(axis=1)).ravel() == 0])
+    first, second, third = np.hstack(triples)
+    ends = np.tile(first, 2), np.append(second, third)
     starts, rivals = _lists(csr_matrix((np.ones(len(ends[0])), ends), shape=(len(order),) * 2))
     return graph._replace(rival_starts=starts, rivals=rivals)
 

@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -77,7 +78,15 @@ def test_a_timeout_gives_labelled_bounds_and_a_witness(hard, timeout):
     assert is_logical(*hard, dict.fromkeys(found.witness, 1), finite_field(2))
 
 
-def test_ctrl_c_ends_the_compiled_search_and_its_threads(hard, monkeypatch, capsys):
+@pytest.fixture
+def interruptible():
+    """A background job starts with SIGINT ignored, and `interrupt_main` then does nothing."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_ends_the_compiled_search_and_its_threads(hard, interruptible, monkeypatch, capsys):
     threads, grow = set(threading.enumerate()), binary.grow_clusters
     once = threading.Lock()
 
@@ -90,7 +99,7 @@ def test_ctrl_c_ends_the_compiled_search_and_its_threads(hard, monkeypatch, caps
 
     monkeypatch.setattr(binary, "grow_clusters", endless_search)
     with pytest.raises(KeyboardInterrupt):
-        lightest_logical(*hard, workers=2, progress=True)
+        lightest_logical(*hard, workers=2, progress=True, timeout=120)
     assert "(bounds)" in capsys.readouterr().err
     for thread in set(threading.enumerate()) - threads:
         thread.join(60)

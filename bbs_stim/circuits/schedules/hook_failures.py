@@ -12,12 +12,13 @@ from functools import cached_property
 
 import numpy as np
 
+from bbs_stim.algebra.fields import finite_field
 from bbs_stim.algebra.matrices import Integers
 from bbs_stim.circuits.schedules.hook_search import all_operators
 from bbs_stim.circuits.schedules.hook_timing import HEAVIEST_TIMED, measurement_errors
 from bbs_stim.circuits.schedules.hooks import HookedCode, hooked_code
 from bbs_stim.circuits.schedules.rules import Gates
-from bbs_stim.distance.solver import lightest_logical
+from bbs_stim.distance.solver import lightest_logical, require_witness
 from bbs_stim.distance.tanner import Supports
 
 _SPARE_COLUMNS = 2
@@ -50,7 +51,13 @@ class Memory:
     def lightest_failure(self, words: Supports, known: int) -> int:
         """The weight of the lightest failure that the operators give, if it is below `known`."""
         weights, needed, room = self._timed(words, known - 1, _SPARE_COLUMNS + 1)
-        return int((weights + needed)[needed < room].min(initial=known))
+        faults = np.where(needed < room, weights + needed, known)
+        if faults.min(initial=known) == known:
+            return known
+        word = words[faults.argmin()]
+        witness = dict.fromkeys(word[word >= 0].tolist(), 1)
+        require_witness(self.hooked.checks, self.hooked.logicals, witness, finite_field(2))
+        return int(faults.min())
 
     def bounds(self, upper: int, patience: int) -> tuple[int, int]:
         """Bounds on the circuit distance, given that some failure has `upper` faults."""
