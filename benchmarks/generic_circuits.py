@@ -1,11 +1,12 @@
 """Logical errors of our circuit for [[78,8,6]] against the generic circuits of qldpc and ldpc.
 
-    python benchmarks/generic_circuits.py
+    python benchmarks/generic_circuits.py > benchmarks/results/generic-circuits.csv
 
 Only the gate order differs. Each peer's CNOT layers are read from its own circuit and then get
-our resets, detectors, uniform noise at p = 0.002 and decoder, over 6 rounds in both bases.
+our resets, detectors, noise at p = 0.002 and `relay`, over 6 rounds in both bases.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +16,11 @@ from qldpc import circuits, codes
 import bbs_stim as bbs
 from bbs_stim.circuits.schedules.quick import schedule_of
 from bbs_stim.codes.schedule import GateOrder, Schedule
+from bbs_stim.experiments.fits import Normal
 
-SHOTS = {"bbs_stim": 10_000, "quick": 4_000, "qldpc": 3_000, "ldpc": 3_000}
+P = 0.002
+MODELS = ("uniform", "ibm", "si1000")
+LIMITS = {"max_shots": 100_000, "max_errors": 1_500, "seed": 1, "processes": 1, "progress": False}
 
 
 def schedule_in(circuit, code):
@@ -53,20 +57,28 @@ def contenders(code):
     }
 
 
+def times(rate, ours):
+    """The ratio of two independent rates, with its 95% interval."""
+    a, b = Normal.log_of(rate), Normal.log_of(ours)
+    return Normal(a.mean - b.mean, math.hypot(a.sigma, b.sigma)).interval().through(math.exp)
+
+
 def main():
-    print("circuit,layers,circuit_distance,decoder,shots,errors,either_basis_fails,low,high")
+    print("noise,circuit,layers,circuit_distance,shots,errors", end=",")
+    print("either_basis_fails,low,high,times_ours,times_low,times_high")
+    rates = {}
     for name, code in contenders(bbs.load_code("78,8,6")).items():
-        noisy = [bbs.memory_circuit(code, basis=b, noise=bbs.Noise.uniform(0.002)) for b in "XZ"]
+        noisy = [bbs.memory_circuit(code, basis=b, noise=bbs.Noise.uniform(P)) for b in "XZ"]
         distance = min(bbs.circuit_distance(circuit, workers=1).lower for circuit in noisy)
         layers = schedule_of(code).orders[0].depth
-        for decoder, shots in (("bposd", SHOTS[name]), ("relay", 8 * SHOTS[name])):
-            stats = bbs.sweep(
-                code, 0.002, decoders=decoder, max_shots=shots, seed=1, processes=1, progress=False
-            )
+        for noise in MODELS:
+            stats = bbs.sweep(code, P, decoders="relay", noise=noise, **LIMITS)
             (rate,) = (rate for rate in bbs.read_rates(stats) if rate.basis == "XZ")
-            estimates = (f"{value:.4f}" for value in rate.per_shot)
-            figures = layers, distance, decoder, rate.shots, rate.errors, *estimates
-            print(name, *figures, sep=",", flush=True)
+            ours = rates.setdefault(noise, rate.per_shot)
+            ratio = (1, 1, 1) if name == "bbs_stim" else times(rate.per_shot, ours)
+            estimates = (f"{value:.4f}" for value in (*rate.per_shot, *ratio))
+            figures = layers, distance, rate.shots, rate.errors, *estimates
+            print(noise, name, *figures, sep=",", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The headline study: BBS codes beside surface codes and periodic bivariate-bicycle codes.
 
 python benchmarks/study.py
+python benchmarks/study.py --no-shots    # only the report and the picture, from the stored counts
 
 It resumes from results/study.csv, so remove that file to take every shot again. It then writes
 the full report to results/study.txt, and the picture to docs/images/study.png.
@@ -12,6 +13,7 @@ from pathlib import Path
 import sinter
 
 from bbs_stim import plot_rates, summarize_rates, sweep
+from bbs_stim.experiments.pooling import task_totals
 
 HERE = Path(__file__).parent
 STRENGTHS = {
@@ -43,7 +45,6 @@ BICYCLE_CODES = {
     "286,10,13": (20_000, 120, 2),
 }
 NEAR_SURFACE_THRESHOLD = {"uniform": [0.009, 0.01], "si1000": []}
-NOT_DRAWN = {"50,8,4", "227,10,10"}  # they are run for their families' thresholds
 
 
 def collect(out: Path, share: float, processes: int | None) -> list[sinter.TaskStats]:
@@ -79,11 +80,14 @@ def main() -> None:
     parser.add_argument("--picture", type=Path, default=HERE.parent / "docs/images/study.png")
     parser.add_argument("--share", type=float, default=1, help="scales the shot and error limits")
     parser.add_argument("--processes", type=int)
+    parser.add_argument("--no-shots", action="store_true", help="use the stored counts as they are")
     options = parser.parse_args()
-    totals = collect(options.out, options.share, options.processes)
+    if options.no_shots:
+        totals = task_totals([options.out])
+    else:
+        totals = collect(options.out, options.share, options.processes)
     options.out.with_suffix(".txt").write_text(report(totals))
-    drawn = [total for total in totals if total.json_metadata["code"] not in NOT_DRAWN]
-    plot_rates(drawn, options.picture, p=DRAWN_AT)
+    plot_rates(totals, options.picture, p=DRAWN_AT)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ def command(
     basis: Basis = None,
     as_json: options.Json = False,
 ) -> None:
-    """Print a sweep's rates, thresholds and fits, and with -p the qubits that each code saves."""
+    """Print rates, thresholds and fits, and with -p each code beside the surface code."""
     from bbs_stim.experiments.answers import summarize_rates
 
     summary = summarize_rates(files, p=p, target=target, basis=basis)

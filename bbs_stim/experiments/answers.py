@@ -1,4 +1,4 @@
-"""What a sweep shows: rates, thresholds, fits, and the qubits saved."""
+"""What a sweep shows: rates, thresholds, fits, and qubits beside the surface code."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +14,7 @@ from bbs_stim.experiments.thresholds import Crossing, Threshold, pseudo_threshol
 
 @dataclass(frozen=True)
 class Summary:
-    """The answers in some results. Print it for a report.
+    """The answers in some results. It prints, and shows in a notebook, as a report.
 
     Attributes:
         rates: As `read_rates` gives them.
@@ -32,7 +32,7 @@ class Summary:
     p: float | None
     target: float | None
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         sections = [
             reports.rates_text(self.rates),
             reports.curves_text(self.pseudo_thresholds, self.fits),

@@ -2,11 +2,12 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bbs_stim.errors import InputError, require_choice
 from bbs_stim.experiments.baseline import SURFACE_FAMILY
 from bbs_stim.experiments.labels import digest
+from bbs_stim.experiments.noise_rates import NoiseRates
 from bbs_stim.experiments.rates import Experiment, Rate
 from bbs_stim.tables import printable
 
@@ -18,7 +19,7 @@ class Curve:
     experiment: Experiment
     basis: str
     label: str
-    rates: tuple[Rate, ...]
+    rates: tuple[Rate, ...] = field(repr=False)
 
     @property
     def is_baseline(self) -> bool:
@@ -26,6 +27,11 @@ class Curve:
         e = self.experiment
         standard = (e.decoder, e.couplers) == ("pymatching", "long")
         return e.family == SURFACE_FAMILY and standard and e.d is not None
+
+    @property
+    def noise_rates(self) -> dict[float, NoiseRates]:
+        """The rates of its custom noise, at each p where they were recorded."""
+        return {rate.p: rate.noise_rates for rate in self.rates if rate.noise_rates is not None}
 
 
 def curves_of(rates: list[Rate], basis: str | None = None) -> list[Curve]:
@@ -37,8 +43,9 @@ def curves_of(rates: list[Rate], basis: str | None = None) -> list[Curve]:
         curve = points.setdefault((rate.experiment, rate.basis), {})
         if rate.p in curve and rate.basis != "XZ":
             warnings.warn(
-                f"Two different tasks for {rate.experiment.code!r} have the same labels, as after "
-                "an upgrade of stim. They are not pooled: curves use the one with more shots.",
+                f"Two tasks for {rate.experiment.code!r} have the same labels, but may have "
+                "different circuits or noise. They are not pooled: curves use the one with more "
+                "shots.",
                 stacklevel=3,
             )
         if rate.p > 0 and rate.shots >= curve.get(rate.p, rate).shots:

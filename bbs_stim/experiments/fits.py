@@ -8,9 +8,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from bbs_stim.errors import InputError
 from bbs_stim.experiments.curves import Curve
 from bbs_stim.experiments.intervals import SIGMAS, Estimate
 from bbs_stim.experiments.labels import faults_to_fail
+from bbs_stim.experiments.noise_rates import is_custom, out_of_proportion
 from bbs_stim.experiments.rates import Rate
 
 FEWEST_ERRORS = 5
@@ -19,6 +21,10 @@ FITTED_POINTS = 3
 HIGHEST_FITTED_SHOT_RATE = 0.25
 WIDEST_STEP = 2.01
 """Between strengths further apart than this factor, curvature can outweigh sampling error."""
+FURTHEST_FACTOR = 10
+"""How far below the fitted strengths a rate is extrapolated."""
+MOST_DECADES = 4
+"""How far below the measured rates one is extrapolated, in p or in distance."""
 
 Source = Literal["measured", "interpolated", "extrapolated"]
 Sourced = tuple[Estimate, Source]
@@ -96,12 +102,14 @@ class PowerLaw:
         highest: The greatest.
         steepest: Half the circuit distance, rounded up, or failing that half the code's. So many
             faults can defeat any decoder, so in the end the rate falls no faster than this power.
+        unsupported: Why the fit says nothing of any lower p, if that is so.
     """
 
     line: Line
     lowest: float
     highest: float
     steepest: int | None
+    unsupported: str | None = None
 
     @property
     def exponent(self) -> Estimate:
@@ -109,17 +117,38 @@ class PowerLaw:
         return self.line.slope.interval()
 
     def at(self, p: float) -> Estimate:
-        """The fitted rate.
+        """The fitted rate, or below the fitted range its extrapolation, unless that is refused."""
+        if refusal := self.refusal(p):
+            raise InputError(f"The rate is not extrapolated to p = {p:g}: {refusal}.")
+        return _extended(self, p)
 
-        Below the fitted range the best and highest values fall no faster than `steepest`. A curve
-        only bends towards that power, so the lowest value follows the fitted one.
-        """
-        fitted = self.line.at(math.log(p)).as_rate()
-        if p >= self.lowest or self.steepest is None:
-            return fitted
-        fall = (p / self.lowest) ** self.steepest
-        held = self.at(self.lowest).through(lambda rate: rate * fall)
-        return Estimate(max(fitted.best, held.best), fitted.low, max(fitted.high, held.high))
+    def refusal(self, p: float) -> str | None:
+        """Why the data cannot support an extrapolation down to p, if they cannot."""
+        if p >= self.lowest:
+            return None
+        if self.unsupported:
+            return self.unsupported
+        slack = 1.001  # so that rounding decides nothing
+        if self.lowest > slack * FURTHEST_FACTOR * p:
+            return f"that is over {FURTHEST_FACTOR} times below the lowest point, {self.lowest:g}"
+        if _extended(self, self.lowest).best > slack * 10**MOST_DECADES * _extended(self, p).best:
+            return f"it would fall over {MOST_DECADES} decades below the lowest measured rate"
+        return None
+
+
+def _extended(fit: PowerLaw, p: float) -> Estimate:
+    """Below the fitted range the exponent drifts from the fitted one towards `steepest`.
+
+    It can come from either side, so the interval spans both. The best value never falls faster
+    than `steepest`, and from a lower fitted exponent it takes the mean of the two.
+    """
+    if p >= fit.lowest or fit.steepest is None:
+        return fit.line.at(math.log(p)).as_rate()
+    fitted, start = fit.line.at(math.log(p)).as_rate(), _extended(fit, fit.lowest)
+    fall = (p / fit.lowest) ** fit.steepest
+    final = start.through(lambda rate: rate * fall)
+    best = max(final.best, math.sqrt(final.best * fitted.best))
+    return Estimate(best, min(fitted.low, final.low), max(fitted.high, final.high))
 
 
 def usable(curve: Curve) -> list[Rate]:
@@ -142,11 +171,42 @@ def power_law(curve: Curve) -> PowerLaw | None:
         return None
     e = curve.experiment
     steepest = e.faults_to_fail or faults_to_fail(e.d)
-    fit = PowerLaw(_log_line(points), points[0].p, points[-1].p, steepest)
+    line = _log_line(points)
+    unsupported = _unscaled_noise(curve, points) or _unknown_exponent(e.faults_to_fail, line)
+    fit = PowerLaw(line, points[0].p, points[-1].p, steepest, unsupported)
     below = [rate for rate in curve.rates if rate.p < fit.lowest]
-    if fit.exponent.low <= 0 or any(r.per_logical.low > fit.at(r.p).high for r in below):
+    if fit.exponent.low <= 0 or any(r.per_logical.low > _extended(fit, r.p).high for r in below):
         return None
     return fit
+
+
+def _unscaled_noise(curve: Curve, points: list[Rate]) -> str | None:
+    """A rate is a power of p only if all the noise vanishes in proportion to p."""
+    if not is_custom(curve.experiment.noise):
+        return None
+    if names := out_of_proportion(curve.noise_rates):
+        return f"its noise does not vanish in proportion to p (see {', '.join(names)})"
+    if any(rate.noise_rates is None for rate in points):
+        return "its custom noise is recorded only as a digest, so it may not vanish with p"
+    return None
+
+
+def _unknown_exponent(final: int | None, line: Line) -> str | None:
+    if final is None:
+        return "its circuit distance, which sets the exponent at low p, is not on record"
+    if line.slope.interval().high < final - 1:
+        return (
+            f"it falls as p^{line.slope.mean:.1f} where its distance allows p^{final}, so the "
+            "points are near the threshold or on an error floor"
+        )
+    return None
+
+
+def refusal_at(curve: Curve, p: float) -> str | None:
+    """A sentence on why a curve has no rate at p, if that is because extrapolation is refused."""
+    if rate_at(curve, p) is None and (fit := power_law(curve)) and (why := fit.refusal(p)):
+        return f"The rate of {curve.label} is not extrapolated to p = {p:g}: {why}."
+    return None
 
 
 def rate_at(curve: Curve, p: float) -> Sourced | None:
@@ -169,7 +229,7 @@ def _modelled(curve: Curve, p: float) -> Sourced | None:
         if pair[0].p < p < pair[1].p:
             return _log_line(pair).at(math.log(p)).as_rate(), "interpolated"
     fit = power_law(curve)
-    return (fit.at(p), "extrapolated") if fit and p < fit.lowest else None
+    return (fit.at(p), "extrapolated") if fit and p < fit.lowest and not fit.refusal(p) else None
 
 
 def _log_line(points: Sequence[Rate]) -> Line:

@@ -1,12 +1,9 @@
 """From counts to logical error rates."""
 
 import json
-import os
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
-from itertools import chain
-from os import PathLike
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,11 +16,13 @@ from bbs_stim.experiments.intervals import (
     binomial_estimate,
     either,
     flip_per_round,
+    scientific,
 )
 from bbs_stim.experiments.labels import USUAL_LAYOUT, faults_to_fail
-from bbs_stim.experiments.stats_reader import merge_rows, read_stats_file
-from bbs_stim.experiments.streams import streams_in
+from bbs_stim.experiments.noise_rates import NoiseRates, describe, recorded_rates
+from bbs_stim.experiments.pooling import task_totals
 from bbs_stim.limits import MAX_ROUNDS
+from bbs_stim.tables import aligned, printable
 
 
 @dataclass(frozen=True)
@@ -76,6 +75,7 @@ class Rate:
         per_logical: That rate shared among the k logical qubits, 1 - (1 - per_round)^(1/k).
         saturated: The observables may be wholly random by the end of a shot, so of the last two
             rates only the lower limit means anything.
+        noise_rates: Under custom noise, the fields of the `Noise` at this p, if they were recorded.
     """
 
     experiment: Experiment
@@ -87,6 +87,20 @@ class Rate:
     per_round: Estimate
     per_logical: Estimate
     saturated: bool
+    noise_rates: NoiseRates | None = field(default=None, hash=False)
+
+    def __repr__(self) -> str:
+        return printable(", ".join(f"{name}: {cell}" for name, cell in _cells(self).items()))
+
+
+class Rates(list[Rate]):
+    """A list of rates that shows itself as a table."""
+
+    def __repr__(self) -> str:
+        if not self or not all(isinstance(rate, Rate) for rate in self):
+            return super().__repr__()
+        rows = [_cells(rate) for rate in self]
+        return "\n".join(aligned([list(rows[0]), *(list(row.values()) for row in rows)]))
 
 
 Result: TypeAlias = str | Path | sinter.TaskStats | Rate
@@ -96,24 +110,26 @@ Results: TypeAlias = Result | Iterable[Result]
 def read_rates(results: Results) -> list[Rate]:
     """The rate of every task in some results: CSV files, `sinter.TaskStats` or other rates.
 
-    Wherever both bases were run, their combined rate follows them, with the basis "XZ".
+    Wherever both bases were run, their combined rate follows them, with the basis "XZ". Sweeps of
+    one task on different platforms are pooled.
     """
     sources: list[Any] = [results]
     if isinstance(results, Iterable) and not isinstance(results, str):
         sources = list(results)
     rates, foreign = [source for source in sources if isinstance(source, Rate)], 0
-    for stats in _totals([source for source in sources if not isinstance(source, Rate)]):
+    for stats in task_totals([source for source in sources if not isinstance(source, Rate)]):
         if (experiment := _experiment(stats)) is None:
             foreign += 1
         elif shots := stats.shots - stats.discards:
             labels = stats.json_metadata
-            rates.append(measured(experiment, labels["p"], labels["basis"], stats.errors, shots))
+            rate = measured(experiment, labels["p"], labels["basis"], stats.errors, shots)
+            rates.append(replace(rate, noise_rates=recorded_rates(labels)))
     if foreign:
         why = "json_metadata that `sweep` and `sinter_tasks` write (code, p, k, rounds and so on)"
         if not rates:
             raise InputError(f"No task in these results has the {why}. Try `sinter plot`.")
         warnings.warn(f"Left out {foreign} tasks that lack the {why}.", stacklevel=2)
-    return sorted({*rates, *_both_bases(rates)}, key=_order)
+    return Rates(sorted({*rates, *_both_bases(rates)}, key=_order))
 
 
 def measured(experiment: Experiment, p: float, basis: str, errors: int, shots: int) -> Rate:
@@ -127,6 +143,27 @@ def measured(experiment: Experiment, p: float, basis: str, errors: int, shots: i
         experiment, float(p), basis, int(shots), int(errors),
         per_shot, per_round, per_logical, bool(saturated),
     )  # fmt: skip
+
+
+def per_round_text(rate: Rate, estimate: Estimate) -> str:
+    """One of a rate's two estimates per round, which is only a lower limit if it is saturated."""
+    return f"> {scientific(estimate.low)} (saturated)" if rate.saturated else str(estimate)
+
+
+def _cells(rate: Rate) -> dict[str, str]:
+    e = rate.experiment
+    return {
+        "code": e.code,
+        "noise": describe({rate.p: rate.noise_rates}) if rate.noise_rates else e.noise,
+        "couplers": e.couplers,
+        "decoder": e.decoder,
+        "rounds": str(e.rounds),
+        "p": f"{rate.p:g}",
+        "basis": rate.basis,
+        "shots": str(rate.shots),
+        "errors": str(rate.errors),
+        "per logical per round": per_round_text(rate, rate.per_logical),
+    }
 
 
 def _per_round(experiment: Experiment, per_shot: Estimate, per_logical: Estimate) -> Estimate:
@@ -156,6 +193,7 @@ def _combined(x: Rate, z: Rate) -> Rate:
         per_round=_per_round(x.experiment, per_shot, per_logical),
         per_logical=per_logical,
         saturated=x.saturated or z.saturated,
+        noise_rates=x.noise_rates if x.noise_rates == z.noise_rates else None,
     )
 
 
@@ -164,49 +202,14 @@ def _order(rate: Rate) -> tuple[Any, ...]:
     return e.noise, e.k == 1, e.n, e.code, repr(e), rate.p, len(rate.basis), rate.basis, rate.shots
 
 
-def _totals(sources: list[object]) -> list[sinter.TaskStats]:
-    """Each task's totals over all the sources. A file that is named twice is read once."""
-    given: list[sinter.TaskStats] = []
-    files: dict[Path, str] = {}
-    for source in sources:
-        if isinstance(source, sinter.TaskStats):
-            given.append(source)
-        elif isinstance(source, str | PathLike):
-            files.setdefault(Path(os.path.realpath(source)), str(source))
-        else:
-            raise InputError(f"Results must be CSV files or sinter.TaskStats, not {source!r:.80}.")
-    batches = {"these results": given} if given else {}
-    for name in files.values():
-        contents = read_stats_file(Path(name))
-        if contents.cut_off:
-            warnings.warn(f"The last row of {name} is cut off, and is ignored.", stacklevel=3)
-        batches[name] = list(contents.rows)
-    if len(batches) > 1:
-        _warn_of_copies(batches)
-    return list(merge_rows(chain(*batches.values()), " and ".join(batches)).values())
-
-
-def _warn_of_copies(batches: dict[str, list[sinter.TaskStats]]) -> None:
-    """Shots that sinter took have no seed, so a copy of them can only be suspected."""
-    holders: dict[tuple[str, int, int], str] = {}
-    for name, rows in batches.items():
-        for total in merge_rows((row for row in rows if not streams_in(row)), name).values():
-            first = holders.setdefault((total.strong_id, total.shots, total.errors), name)
-            if first != name:
-                warnings.warn(
-                    f"One task has the same unseeded counts in {first} and in {name}. They are "
-                    "added together, so if one is a copy of the other, leave it out.",
-                    stacklevel=4,
-                )
-                return
-
-
 def _experiment(stats: sinter.TaskStats) -> Experiment | None:
     """The experiment that the metadata describes, if it is ours and sound."""
     if not isinstance(stats.json_metadata, dict):
         return None
     rest = dict(stats.json_metadata)
-    labels = {field.name: rest.pop(field.name, None) for field in fields(Experiment)[:-2]}
+    if recorded_rates(rest) is not None:
+        del rest["noise_rates"]  # they vary with p, so they belong to the rate
+    labels = {each.name: rest.pop(each.name, None) for each in fields(Experiment)[:-2]}
     labels["layout"] = labels["layout"] or USUAL_LAYOUT
     p, basis = rest.pop("p", None), rest.pop("basis", None)
     counts = [labels[name] for name in ("n", "k", "qubits", "rounds")]

@@ -7,24 +7,35 @@ from typing import Any
 
 from bbs_stim.experiments.curves import Curve, labels_of
 from bbs_stim.experiments.fits import PowerLaw
-from bbs_stim.experiments.intervals import Estimate, scientific
-from bbs_stim.experiments.rates import Rate
+from bbs_stim.experiments.intervals import Estimate
+from bbs_stim.experiments.noise_rates import describe
+from bbs_stim.experiments.rates import Rate, per_round_text
 from bbs_stim.experiments.savings import Saving, doubts
 from bbs_stim.experiments.thresholds import Crossing, Threshold
 from bbs_stim.tables import aligned, printable
+
+_CURVE_HEADER = ["code", "noise", "basis", "rounds"]
 
 
 def rates_text(rates: list[Rate]) -> str:
     """A table of rates for each experiment."""
     labels = labels_of(rate.experiment for rate in rates)
     header = ["p", "basis", "shots", "errors", "per shot", "per round", "per logical per round"]
-    sections = ["Logical error rates, with 95% intervals. XZ is a failure in either basis."]
+    sections = [
+        "Logical error rates, with 95% intervals. XZ is a failure in either basis.\n"
+        "Rates per round come from memories of the rounds stated, and can be higher in longer ones."
+    ]
     for e, group in groupby(rates, lambda rate: rate.experiment):
         title = (
             f"{labels[e]}: k = {e.k} in {e.qubits} qubits, {e.rounds} round{'s' * (e.rounds > 1)}, "
             f"{e.noise} noise, {e.couplers} couplers, {e.decoder}"
         )
-        sections.append(_table(title, header, [_rate_cells(rate) for rate in group]))
+        own = list(group)
+        rows = [header, *map(_rate_cells, own)]
+        if any(rate.noise_rates for rate in own):
+            column = ["noise rates", *map(_noise_cell, own)]
+            rows = [[*row, cell] for row, cell in zip(rows, column, strict=True)]
+        sections.append(_table(title, rows[0], rows[1:]))
     return "\n\n".join(sections)
 
 
@@ -36,7 +47,7 @@ def curves_text(crossings: Mapping[Curve, Crossing], fits: Mapping[Curve, PowerL
     ]
     return _table(
         "Pseudo-thresholds (rate per logical qubit per round = p), and fits of rate ~ p^exponent",
-        ["code", "noise", "basis", "pseudo-threshold", "exponent", "fitted from p", "steepest"],
+        [*_CURVE_HEADER, "pseudo-threshold", "exponent", "fitted from p", "steepest"],
         rows,
     )
 
@@ -51,28 +62,33 @@ def thresholds_text(thresholds: list[Threshold]) -> str:
     return _table(
         "Thresholds: where the rates per shot of successive sizes cross (sampling error only)",
         ["smaller", "larger", "noise", "basis", "crossing"],
-        [[t.smaller.label, *_curve_cells(t.larger), str(t.crossing)] for t in thresholds],
+        [[t.smaller.label, *_curve_cells(t.larger)[:-1], str(t.crossing)] for t in thresholds],
     )
 
 
 def savings_text(savings: list[Saving], p: float, target: float | None) -> str:
     """A table of each code beside the surface code."""
     goal = "the same rate" if target is None else f"a rate of {target:g}"
-    header = ["code", "noise", "basis", "per logical per round", "qubits"]
-    header += ["surface distance", "k patches", "saved", "ratio, unrounded"]
+    header = [*_CURVE_HEADER, "ratio", "per logical per round", "qubits", "surface distance"]
     title = f"Qubits at p = {p:g}, ancillas included, beside surface codes with {goal}"
-    lines = [_table(title, header, [_saving_cells(saving, target) for saving in savings])]
+    lines = [
+        _table(title, header, [_saving_cells(saving, target) for saving in savings]),
+        "The ratio is the qubits of k patches at that distance, unrounded, over the code's own.",
+    ]
     if any(saving.extrapolated for saving in savings):
         lines.append(
-            "* Extrapolated. The rate is held to the steepest exponent above, and the low end of "
-            "its interval follows the fitted one."
+            "* Extrapolated. In p, the rate is held to the steepest exponent above, and its "
+            "interval spans that and the fitted one."
         )
-    lines += doubts(savings, p)
-    if any(saving.rate is None for saving in savings):
+    lines += map(printable, doubts(savings, p))
+    unexplained = [saving for saving in savings if saving.refusal is None]
+    if len(unexplained) < len(savings):
+        lines.append("For a figure that is not extrapolated, sweep at that p or distance.")
+    if any(saving.rate is None for saving in unexplained):
         lines.append(
             "A rate is out of reach when the points neither span p nor give a fit above it."
         )
-    if any(saving.rate and saving.rate.best and not saving.surface_qubits for saving in savings):
+    if any(s.rate and s.rate.best and not s.surface_qubits for s in unexplained):
         lines.append(
             "A comparison needs surface codes with the same rounds, whose rate at p clearly falls "
             "with distance: sweep with --baseline, more shots or a lower p."
@@ -95,21 +111,24 @@ def json_value(value: Any) -> Any:
         return json_value({"exponent": value.exponent, **span, "at_lowest": value.at(value.lowest)})
     if is_dataclass(value):
         record = {field.name: json_value(getattr(value, field.name)) for field in fields(value)}
+        if isinstance(value, Saving):
+            record["extrapolated"] = value.extrapolated
         return record.pop("experiment", {}) | record
     return value
 
 
 def _rate_cells(rate: Rate) -> list[str]:
-    per_round = [
-        f"> {scientific(estimate.low)} (saturated)" if rate.saturated else str(estimate)
-        for estimate in (rate.per_round, rate.per_logical)
-    ]
+    per_round = [per_round_text(rate, each) for each in (rate.per_round, rate.per_logical)]
     counts = [f"{rate.shots:,}", f"{rate.errors:,}"]
     return [f"{rate.p:g}", rate.basis, *counts, str(rate.per_shot), *per_round]
 
 
+def _noise_cell(rate: Rate) -> str:
+    return "not recorded" if rate.noise_rates is None else describe({rate.p: rate.noise_rates})
+
+
 def _curve_cells(curve: Curve) -> list[str]:
-    return [curve.label, curve.experiment.noise, curve.basis]
+    return [curve.label, curve.experiment.noise, curve.basis, str(curve.experiment.rounds)]
 
 
 def _fit_cells(fit: PowerLaw | None) -> list[str]:
@@ -120,19 +139,17 @@ def _fit_cells(fit: PowerLaw | None) -> list[str]:
 
 def _saving_cells(saving: Saving, target: float | None) -> list[str]:
     rate = f"{saving.rate or 'out of reach'}{' *' * (saving.source == 'extrapolated')}"
-    distance = patches = saved = ratio = "-"
+    distance = ratio = "-"
     if saving.matching_distance is not None:
         mark = " *" * (saving.surface_source == "extrapolated")
         distance = _decimals(saving.matching_distance) + mark
-        patches = f"{saving.surface_qubits} at d = {saving.surface_distance}"
     if saving.ratio is not None:
-        saved, ratio = str(saving.saved), _decimals(saving.ratio)
+        ratio = _decimals(saving.ratio) + " *" * saving.extrapolated
     if saving.meets_target is False:
-        saved = "misses the target"
+        ratio = "misses the target" + " *" * (saving.source == "extrapolated")
     elif saving.rate and target and saving.rate.high > target:
-        saved += " (may miss the target)"
-    qubits = str(saving.curve.experiment.qubits)
-    return [*_curve_cells(saving.curve), rate, qubits, distance, patches, saved, ratio]
+        ratio += " (may miss the target)"
+    return [*_curve_cells(saving.curve), ratio, rate, str(saving.curve.experiment.qubits), distance]
 
 
 def _decimals(estimate: Estimate) -> str:

@@ -6,7 +6,14 @@ from bbs_stim.experiments.answers import Summary
 from bbs_stim.experiments.curves import Curve
 from bbs_stim.experiments.fits import rate_at
 from bbs_stim.experiments.savings import baseline_for
-from bbs_stim.plots.rate_styles import PER_LOGICAL, Style, draw_estimate, log_axes
+from bbs_stim.plots.rate_styles import (
+    PER_LOGICAL,
+    Style,
+    draw_estimate,
+    log_axes,
+    ratio_text,
+    rounds_note,
+)
 from bbs_stim.plots.saving import INK
 
 Spot = tuple[float, float]
@@ -31,7 +38,8 @@ def draw_qubit_costs(axes: Axes, styles: dict[Curve, Style], summary: Summary, p
         place = axes.get_yaxis_transform()
         axes.text(0.02, summary.target, "target", transform=place, fontsize=8, va="bottom")
     axes.margins(x=0.2, y=0.12)
-    log_axes(axes, "physical qubits per logical qubit, ancillas included", PER_LOGICAL)
+    unit = PER_LOGICAL + rounds_note(spots)
+    log_axes(axes, "physical qubits per logical qubit, ancillas included", unit)
 
 
 def _draw_code(axes: Axes, curve: Curve, style: Style, p: float) -> Spot | None:
@@ -50,14 +58,14 @@ def _draw_code(axes: Axes, curve: Curve, style: Style, p: float) -> Spot | None:
 
 
 def _note_savings(axes: Axes, spots: dict[Curve, Spot], summary: Summary) -> None:
-    ratios = {s: s.ratio for s in summary.savings if s.ratio and s.curve in spots}
-    for saving, ratio in ratios.items():
+    ratios = [s for s in summary.savings if s.ratio and s.curve in spots]
+    for saving in ratios:
         x, y = spot = spots[saving.curve]
         crowded = any(1 < a / x < 1.6 and 1 / 1.5 < b / y < 1.5 for a, b in spots.values())
-        _note(axes, spot, f"{ratio.best:.1f}×" + "*" * saving.extrapolated, INK, left=crowded)
+        _note(axes, spot, ratio_text(saving), INK, left=crowded)
     if ratios:
         goal = "the same rate" if summary.target is None else "the target"
-        key = f"×: qubits that surface codes need for {goal}"
+        key = f"×: surface-code qubits for {goal}, over the code's"
         key += "; *: extrapolated" * any(saving.extrapolated for saving in ratios)
         axes.text(0.02, 0.02, key, transform=axes.transAxes, fontsize=7.5, color=INK)
 

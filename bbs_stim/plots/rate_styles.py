@@ -1,6 +1,6 @@
 """The look that plots of error rates share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -12,12 +12,14 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bbs_stim.experiments.curves import Curve
 from bbs_stim.experiments.intervals import Estimate
+from bbs_stim.experiments.savings import Saving
 from bbs_stim.plots.saving import FAINT, INK
 
 PER_LOGICAL = "error rate per logical qubit per round"
 
-# Okabe and Ito's colours for colour-blind readers, with indigo for black. Markers differ as well.
-_COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288")
+# Okabe and Ito's colours for colour-blind readers, then three of Tol's. Markers differ as well.
+_COLORS: tuple[str, ...] = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_COLORS += ("#332288", "#999933", "#882255")
 _MARKERS = "osDPX*hp"
 _KEY: dict[str, dict[str, Any]] = {
     "upper limit": {"marker": "v", "linestyle": "", "markerfacecolor": "white"},
@@ -50,6 +52,22 @@ def styles_of(curves: list[Curve]) -> dict[Curve, Style]:
         else by_name[c.label, c.basis]
         for c in curves
     }
+
+
+def ratio_text(saving: Saving) -> str:
+    """The one figure that a plot gives for a comparison, with its mark if it is extrapolated."""
+    return f"{saving.ratio.best:.1f}×" + "*" * saving.extrapolated if saving.ratio else ""
+
+
+def rounds_note(curves: Iterable[Curve]) -> str:
+    """A second line for an axis of rates, since they depend on the length of the memory."""
+    experiments = [curve.experiment for curve in curves]
+    counts = sorted({e.rounds for e in experiments})
+    if len(counts) == 1:
+        return f"\n(memories of {counts[0]} round{'s' * (counts[0] > 1)})"
+    if all(e.rounds == e.d for e in experiments):
+        return "\n(memories of $d$ rounds)"
+    return f"\n(memories of {counts[0]} to {counts[-1]} rounds)"
 
 
 def draw_estimate(

@@ -1,5 +1,6 @@
 """Logical error rates against noise strength."""
 
+import textwrap
 import warnings
 from pathlib import Path
 
@@ -10,8 +11,9 @@ from matplotlib.figure import Figure
 from bbs_stim.errors import require_choice
 from bbs_stim.experiments.answers import Summary, summarize_rates
 from bbs_stim.experiments.curves import Curve
-from bbs_stim.experiments.fits import PowerLaw
+from bbs_stim.experiments.fits import PowerLaw, refusal_at
 from bbs_stim.experiments.intervals import Estimate, any_of
+from bbs_stim.experiments.noise_rates import describe
 from bbs_stim.experiments.rates import Rate, Results
 from bbs_stim.experiments.savings import doubts
 from bbs_stim.plots.qubits import draw_qubit_costs
@@ -21,6 +23,8 @@ from bbs_stim.plots.rate_styles import (
     add_key,
     draw_estimate,
     log_axes,
+    ratio_text,
+    rounds_note,
     styles_of,
 )
 from bbs_stim.plots.saving import INK, literal, new_figure, picture_format, save_figure
@@ -49,17 +53,19 @@ def plot_rates(
         out: A .png, .svg or .pdf file to write.
         per: "logical" (per logical qubit per round), "round" (for the whole block) or "shot".
         basis: "X", "Z" or "XZ". By default the two are combined wherever both were run.
-        p: Your noise strength. Fits are extended down to it, and a second panel shows the rate
-            there against the physical qubits spent on each logical one.
+        p: Your noise strength. Fits are extended down to it where the data allow, and a second
+            panel shows the rate there against the physical qubits spent on each logical one.
         target: A rate per logical qubit per round, to mark in that panel.
     """
     per = require_choice("per", per, UNITS)
     if out is not None:
         picture_format(out)
     summary = summarize_rates(results, p=p, target=target, basis=basis)
-    for doubt in doubts(summary.savings, summary.p or 0):
-        warnings.warn(doubt, stacklevel=2)
     curves = list(summary.pseudo_thresholds)
+    if summary.p is not None:
+        refusals = filter(None, (refusal_at(curve, summary.p) for curve in curves))
+        for doubt in dict.fromkeys([*refusals, *doubts(summary.savings, summary.p)]):
+            warnings.warn(doubt, stacklevel=2)
     styles = styles_of(curves)
     models = list(dict.fromkeys(curve.experiment.noise for curve in curves))
     columns, width = (1, 6.8) if summary.p is None else (2, 12.4)
@@ -80,23 +86,21 @@ def _draw_curves(axes: Axes, styles: dict[Curve, Style], summary: Summary, per: 
     bases = {curve.basis for curve in styles}
     sizes = {curve.experiment.k for curve in styles if not curve.is_baseline}
     shared_k = sizes.pop() if len(sizes) == 1 and per != "logical" else 1
-    costs = {
-        s.curve: f": {s.curve.experiment.qubits} qubits, not {s.surface_qubits}"
-        + "*" * s.extrapolated
-        for s in summary.savings
-        if s.saved is not None
-    }
+    ratios = {s.curve: f": {ratio_text(s)}" for s in summary.savings if s.ratio}
     for curve, style in styles.items():
         patches = shared_k if curve.is_baseline else 1
         label = _legend(curve, patches) + f", {curve.basis}" * (len(bases) > 1)
-        _draw_curve(axes, curve, style, label + costs.get(curve, ""), per, patches)
+        _draw_curve(axes, curve, style, label + ratios.get(curve, ""), per, patches)
         fit = summary.fits.get(curve)
-        if fit and summary.p and summary.p < fit.lowest and per != "shot":
+        p = summary.p
+        if fit and p and p < fit.lowest and not fit.refusal(p) and per != "shot":
             logicals = 1 if per == "logical" else curve.experiment.k * patches
-            _draw_extrapolation(axes, fit, summary.p, style, logicals)
+            _draw_extrapolation(axes, fit, p, style, logicals)
     title = f"{next(iter(styles)).experiment.noise} noise"
-    axes.set_title(literal(f"{title}, {_BASES[min(bases)]}" if len(bases) == 1 else title))
-    log_axes(axes, "physical error rate $p$", UNITS[per])
+    title += f", {_BASES[min(bases)]}" * (len(bases) == 1)
+    noise = describe({p: rates for curve in styles for p, rates in curve.noise_rates.items()})
+    axes.set_title("\n".join(map(literal, [title, *textwrap.wrap(noise, 50)])))
+    log_axes(axes, "physical error rate $p$", UNITS[per] + rounds_note(styles))
     if per == "logical":
         ends = axes.get_xlim()
         axes.autoscale(False)

@@ -45,6 +45,16 @@ def surface(distance, strengths, **changes):
     )
 
 
+def custom(rates_at, strengths, **changes):
+    """Totals at the rate 10^4 p^3, under custom noise whose rates are recorded."""
+    labels = {"noise": "custom 0123456789ab"} | changes
+    return [
+        total
+        for p in strengths
+        for total in law(lambda p: 1e4 * p**3, [p], noise_rates=rates_at(p), **labels)
+    ]
+
+
 def curve(totals):
     (only,) = curves_of(read_rates(totals))
     return only

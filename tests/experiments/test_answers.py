@@ -63,10 +63,11 @@ def test_results_between_distant_points_carry_a_caution():
         assert str(summary).count("distant points") == 2 * distant
 
 
-def test_extrapolation_heeds_the_circuit_distance_or_says_that_it_is_unknown():
+def test_extrapolation_heeds_the_circuit_distance_and_is_refused_without_one():
     rate, _ = rate_at(curve(law(cubic, STRENGTHS, faults_to_fail=2)), 0.0001)
     assert rate.best == pytest.approx(cubic(0.001) / 10**2, rel=1e-3)
     unknown = law(cubic, STRENGTHS, faults_to_fail=None)
+    assert rate_at(curve(unknown), 0.0005) is None
     assert "not on record" in str(summarize_rates(unknown, p=0.0001))
     assert "not on record" not in str(summarize_rates(unknown, p=0.002))
     assert "not on record" not in str(summarize_rates(law(cubic, STRENGTHS), p=0.0001))
@@ -178,6 +179,24 @@ def test_a_target_sets_the_surface_code_and_can_be_missed():
     assert "* Extrapolated" in str(summary)
 
 
+def test_the_report_leads_with_the_ratio_and_gains_nothing_from_rounding():
+    summary = summarize_rates(
+        law(lambda p: 0.1 * (p / 0.01) ** 3.03, STRENGTHS) + BASELINE, p=0.002
+    )
+    header, row = str(summary).split("Qubits at p")[1].splitlines()[1:3]
+    assert header.split()[:5] == ["code", "noise", "basis", "rounds", "ratio"]
+    assert row.split()[3:5] == ["5", f"{4 * (2 * 5.06**2 - 1) / 96:.2f}"]
+    (saving,) = summary.savings
+    assert (saving.surface_qubits, saving.saved) == (284, 188)
+    assert not {"284", "188"} & set(row.split())
+
+
+def test_a_bare_summary_shows_as_its_report():
+    summary = summarize_rates(BASELINE)
+    assert repr(summary) == str(summary)
+    assert repr(summary).startswith("Logical error rates")
+
+
 def test_a_code_that_costs_more_saves_a_negative_number():
     (saving,) = summarize_rates(law(cubic, STRENGTHS, qubits=999) + BASELINE, p=0.001).savings
     assert saving.saved == saving.surface_qubits - 999 < 0
@@ -209,6 +228,7 @@ def test_the_json_holds_the_same_answers():
     record = json.loads(json.dumps(summary.as_json(), allow_nan=False))
     assert record["savings"][0]["saved"] == summary.savings[0].saved > 0
     assert record["savings"][0]["source"] == "extrapolated"
+    assert record["savings"][0]["extrapolated"] is True
     assert record["curves"][0]["fit"]["exponent"]["best"] == pytest.approx(3)
     assert record["rates"][0]["per_logical"]["best"] == pytest.approx(cubic(0.001))
 

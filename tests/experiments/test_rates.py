@@ -96,7 +96,7 @@ def test_a_point_with_one_basis_is_not_passed_off_as_both():
         assert [(curve.basis, len(curve.rates)) for curve in curves_of(rates)] == [("XZ", 1)]
 
 
-def test_two_tasks_with_the_same_labels_are_not_pooled():
+def test_two_tasks_that_no_sweep_wrote_are_not_pooled_for_their_labels():
     rates = read_rates([stats(100, 1), stats(200, 9).with_edits(strong_id="other")])
     with pytest.warns(UserWarning, match="same labels"):
         assert [rate.shots for rate in curves_of(rates)[0].rates] == [200]
@@ -117,6 +117,15 @@ def test_a_file_named_twice_counts_once_and_a_likely_copy_gets_a_warning(tmp_pat
     assert (rate.shots, rate.errors) == (1000, 82)
     with pytest.warns(UserWarning, match="if one is a copy"):
         read_rates([path, stats(1000, 82)])
+
+
+def test_rates_show_as_a_table_and_one_rate_as_a_line():
+    rates = read_rates([stats(1000, 10), stats(1000, 1000, p=0.02)])
+    header, first, second = repr(rates).splitlines()
+    assert header.index("per logical per round") == first.index(str(rates[0].per_logical))
+    assert second.endswith("(saturated)")
+    assert repr(rates[0]).startswith("code: 50,4,5, noise: uniform")
+    assert repr(read_rates([])) == "[]"
 
 
 def test_discarded_shots_do_not_count():

@@ -6,7 +6,7 @@ from bbs_stim.errors import InputError
 from bbs_stim.experiments.rates import read_rates
 from bbs_stim.plots.rates import plot_rates
 from bbs_stim.plots.saving import render
-from tests.experiments.synthetic import law, stats, surface
+from tests.experiments.synthetic import custom, law, stats, surface
 
 STRENGTHS = [0.001, 0.002, 0.004]
 CODE = law(lambda p: 1e4 * p**3, STRENGTHS)
@@ -42,13 +42,28 @@ def test_limits_are_marked_and_not_joined_to_the_curve():
     assert legend(figure)[-2:] == ["upper limit", "lower limit"]
 
 
-def test_extrapolation_is_marked_and_the_saving_is_written():
+def test_extrapolation_is_marked_and_a_comparison_has_one_figure():
     figure = plot_rates(CODE + BASELINE, p=0.0001, target=2e-8)
     assert "extrapolation" in legend(figure)
     assert heights(figure.axes[0], "extrapolation")[0] == pytest.approx(1e-8, rel=1e-3)
-    assert legend(figure)[0] == "[[50,4,5]]: 96 qubits, not 284*"
+    assert legend(figure)[0] == "[[50,4,5]]: 2.7×*"
     assert "2.7×*" in [text.get_text() for text in figure.axes[1].texts]
     assert "extrapolation" not in legend(plot_rates(CODE + BASELINE, p=0.002))
+
+
+def test_a_refused_extrapolation_is_explained_and_not_drawn():
+    totals = custom(lambda p: {"two_qubit": p, "measure": 0.01}, STRENGTHS)
+    with pytest.warns(UserWarning, match="does not vanish in proportion to p"):
+        figure = plot_rates(totals, p=0.0005)
+    assert "extrapolation" not in legend(figure)
+    assert figure.axes[0].get_title().endswith("measure=0.01, two_qubit=p")
+
+
+@pytest.mark.parametrize(
+    ("others", "rounds"), [([], "5"), (BASELINE, "$d$"), ([stats(100, 5, rounds=20)], "5 to 20")]
+)
+def test_the_axis_says_how_long_the_memories_were(others, rounds):
+    assert f"memories of {rounds} rounds" in plot_rates(CODE + others).axes[0].get_ylabel()
 
 
 def test_each_noise_model_has_its_own_panel():
