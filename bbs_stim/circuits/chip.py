@@ -9,6 +9,7 @@ import numpy as np
 
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.layout.crossings import crossing_free_layers
+from bbs_stim.circuits.layout.placement import coupler_ends, place
 from bbs_stim.circuits.memory import extraction_of, require_circuit_code
 from bbs_stim.codes.code import Code, Site
 
@@ -131,6 +132,15 @@ def chip_layout(code: Code, *, couplers: str = "long", layout: str = "neighbours
     """
     require_circuit_code(code)
     return chip_of(code.name, extraction_of(code, couplers=couplers, layout=layout))
+
+
+def coupler_reach(code: Code, layout: str) -> float:
+    """`chip_layout(code, layout=layout).longest`, without the slow schedule and wiring layers."""
+    placed = place(code, layout)
+    ancillas, qubits = np.array(placed.qubits + placed.x_checks + placed.z_checks)[
+        coupler_ends(code)
+    ]
+    return round(max(map(dist, ancillas.tolist(), qubits.tolist()), default=0.0), 9)
 
 
 def chip_of(name: str, extraction: Extraction) -> Chip:

@@ -11,7 +11,8 @@ from bbs_stim.errors import InputError
 
 Distance = Annotated[str | None, Option("-d", help="The least distance, or a range such as 4-8.")]
 LongestCoupler = Annotated[
-    float | None, Option(help="The longest coupler, in nearest-neighbour steps.")
+    float | None,
+    Option(help="The longest coupler, in nearest-neighbour steps, laid out for reach."),
 ]
 
 
@@ -28,12 +29,12 @@ def command(
 ) -> None:
     """List the named codes that meet your needs, shortest first."""
     from bbs_stim.errors import require_choice
-    from bbs_stim.search.listing import KINDS, listed, listing_text
+    from bbs_stim.search.listing import KINDS, listed_entry, listing_text
     from bbs_stim.search.query import make_query, matching_entries
 
     kinds = [require_choice("--kind", each, KINDS) for each in kind or KINDS]
     query = make_query(wanted("-k", k), wanted("-d", d), max_n, weight, longest_coupler)
-    rows = [row for row in map(listed, matching_entries(query)) if row["kind"] in kinds]
+    rows = [row for row in map(listed_entry, matching_entries(query)) if row["kind"] in kinds]
     if not rows:
         echo("No code in the catalog meets that. Ask for less, or try `bbs-stim search`.", err=True)
     if rows or as_json:

@@ -23,7 +23,7 @@ from bbs_stim.codes.records import (
     read_schedule,
     recipe_record,
 )
-from bbs_stim.distance.bounds import CodeDistance
+from bbs_stim.distance.bounds import Bounds, CodeDistance
 from bbs_stim.errors import InputError
 
 SECTIONS = ("paper", "surface", "published", "found")
@@ -44,6 +44,23 @@ class Entry:
     origin: str
     digest: str
     section: str
+
+
+@dataclass(frozen=True)
+class ChipFigures:
+    """What a catalog code needs of a chip with long couplers, and what its schedule achieves.
+
+    Attributes:
+        longest_coupler: In nearest-neighbour steps, for each layout: "neighbours" and "reach".
+        degree: The most couplers on any one qubit.
+        layers: The CNOT layers in a round.
+        circuit_distance: Bounds on the lesser of the two memories'; None with no stored schedule.
+    """
+
+    longest_coupler: dict[str, float]
+    degree: int
+    layers: int
+    circuit_distance: Bounds | None
 
 
 def catalog_names() -> list[str]:
@@ -96,6 +113,14 @@ def catalog_code(name: str) -> Code:
         origin=entry.origin,
         schedule=schedule and read_schedule(schedule),
     )
+
+
+def chip_figures(name: str) -> ChipFigures:
+    """An entry's figures, as `benchmarks/chips.py` and `benchmarks/schedules.py` stored them."""
+    schedule, bounds = _data("schedules").get(name), None
+    if schedule:
+        bounds = Bounds(*map(min, schedule["x_memory"], schedule["z_memory"]))
+    return ChipFigures(**_data("chips")[name], circuit_distance=bounds)
 
 
 def section_text(codes: Iterable[Code]) -> str:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from bbs_stim.codes.catalog import Entry
+from bbs_stim.codes.catalog import Entry, chip_figures
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.records import Record, recipe_record
 from bbs_stim.codes.regions import Torus
+from bbs_stim.distance.bounds import Bounds
 from bbs_stim.tables import aligned
 
 KINDS = "planar", "grafted", "periodic"
@@ -32,12 +33,41 @@ def listed(code: Code | Entry) -> Record:
     }
 
 
+def listed_entry(entry: Entry) -> Record:
+    """`listed`, with a catalog code's chip figures. `circuit_d` is None unless it is proved."""
+    chip = chip_figures(entry.name)
+    bounds = chip.circuit_distance
+    return listed(entry) | {
+        "longest_coupler_reach": chip.longest_coupler["reach"],
+        "longest_coupler_neighbours": chip.longest_coupler["neighbours"],
+        "degree": chip.degree,
+        "layers": chip.layers,
+        "circuit_d": bounds.lower if bounds and bounds.exact else None,
+        "circuit_d_lower": bounds and bounds.lower,
+        "circuit_d_upper": bounds and bounds.upper,
+    }
+
+
 def listing_text(rows: Sequence[Record], last: str) -> str:
-    """A table of `listed` codes that ends with their `last` field."""
-    cells = [["name", "n", "k", "d", "kd^2/n", "weight", "kind", "a", "b", last]]
-    for row in rows:
-        d = row["d"] or f"{row['d_lower']} to {row['d_upper']} (bounds)"
-        merit = f"{'' if row['d'] else '>= '}{row['kd2_per_n']:.2f}"
-        values = [row["name"], row["n"], row["k"], d, merit, row["weight"], row["kind"]]
-        cells.append([*map(str, values), row["recipe"]["a"], row["recipe"]["b"], row[last]])
-    return "\n".join(aligned(cells))
+    """A table of `listed` codes, at least one, that ends with their `last` field."""
+    cells = [_cells(row) | {last: row[last]} for row in rows]
+    return "\n".join(aligned([list(cells[0]), *(list(map(str, row.values())) for row in cells)]))
+
+
+def _cells(row: Record) -> Record:
+    cells = {
+        **{field: row[field] for field in ("name", "n", "k")},
+        "d": Bounds(row["d_lower"], row["d_upper"]),
+        "kd^2/n": f"{'' if row['d'] else '>= '}{row['kd2_per_n']:.2f}",
+        "weight": row["weight"],
+    }
+    if "degree" in row:
+        lower, upper = row["circuit_d_lower"], row["circuit_d_upper"]
+        cells |= {
+            "coupler:reach": f"{row['longest_coupler_reach']:.2f}",
+            "coupler:neighbours": f"{row['longest_coupler_neighbours']:.2f}",
+            "degree": row["degree"],
+            "layers": row["layers"],
+            "circuit d": Bounds(lower, upper) if lower else "unknown",
+        }
+    return cells | {"kind": row["kind"], "a": row["recipe"]["a"], "b": row["recipe"]["b"]}

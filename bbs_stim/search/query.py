@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from math import inf
 
-from bbs_stim.circuits.chip import chip_layout
-from bbs_stim.codes.catalog import Entry, catalog_code, catalog_entries
+from bbs_stim.circuits.chip import coupler_reach
+from bbs_stim.codes.catalog import Entry, catalog_entries, chip_figures
 from bbs_stim.codes.code import Code
 from bbs_stim.errors import InputError, require_integer, require_number
 from bbs_stim.limits import MAX_QUBITS
@@ -25,8 +25,7 @@ class Query:
     def allows_checks(self, code: Code) -> bool:
         """Whether a code's checks are light and short enough."""
         return code.weight <= self.weight and (
-            self.longest_coupler == inf
-            or chip_layout(code, layout="reach").longest <= self.longest_coupler
+            self.longest_coupler == inf or coupler_reach(code, "reach") <= self.longest_coupler
         )
 
 
@@ -58,9 +57,8 @@ def matching_entries(query: Query) -> list[Entry]:
         and entry.distance.lower in query.distances
         and entry.n <= query.max_n
         and entry.weight <= query.weight
+        and chip_figures(entry.name).longest_coupler["reach"] <= query.longest_coupler
     ]
-    if query.longest_coupler < inf:
-        entries = [entry for entry in entries if query.allows_checks(catalog_code(entry.name))]
     return sorted(entries, key=lambda entry: (entry.n, -entry.distance.lower, -entry.k))
 
 

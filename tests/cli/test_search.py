@@ -31,6 +31,18 @@ def test_the_catalog_filters_by_coupler_length(cli):
     assert {chip_layout(load_code(row["name"]), layout="reach").longest for row in rows} == {1}
 
 
+def test_the_catalog_lists_chip_figures_without_building_a_code(cli, monkeypatch):
+    monkeypatch.delattr("bbs_stim.codes.catalog._rebuilt")
+    query = "catalog", "-k", 8, "-d", 6, "--longest-coupler", 3.7
+    rows = {row["name"]: row for row in json.loads(cli(*query, "--json").out)}
+    assert "77,8,6" not in rows
+    keys = "longest_coupler_reach", "longest_coupler_neighbours", "degree", "layers", "circuit_d"
+    assert [rows["78,8,6"][key] for key in keys] == pytest.approx([13**0.5, 29**0.5, 6, 7, 6])
+    bounded = rows["288,8,14"]
+    assert bounded["circuit_d"] is None
+    assert "{circuit_d_lower} to {circuit_d_upper} (bounds)".format(**bounded) in cli(*query).out
+
+
 def test_an_empty_answer_suggests_a_search(cli):
     outcome = cli("catalog", "-k", 999)
     assert (outcome.status, outcome.out) == (0, "")
