@@ -29,7 +29,7 @@ def command(
     samples: Annotated[int | None, Option(help="Try this many random pairs, not all.")] = None,
     seed: Annotated[int, Option(help="Seeds the samples.")] = 0,
     graft: Annotated[int, Option(help="Graft this many regions for each k and d.")] = 0,
-    timeout: Annotated[float | None, Option(help="Stop looking after so many seconds.")] = None,
+    timeout: Annotated[float | None, Option(help="Stop after so many seconds.")] = None,
     out: Annotated[Path | None, Option(help="A folder for the codes; the search resumes.")] = None,
     processes: Processes = None,
     scheduler: Scheduler = None,
@@ -68,7 +68,8 @@ def command(
         raise Exit(130) from None
     rows = [listed(code) | {"file": out and str(file_of(code, out))} for code in codes]
     if not rows:
-        echo("No code that was tried met that. A larger --max-n or --degree tries more.", err=True)
+        limits = "--max-n or --degree" if timeout is None else "--timeout, --max-n or --degree"
+        echo(f"No code that was tried and proved met that. A larger {limits} tries more.", err=True)
     elif not out:
         echo("Nothing was saved; --out names a folder for the codes.", err=True)
     if rows or as_json:

@@ -16,7 +16,8 @@ from bbs_stim.codes.code import Code
 from bbs_stim.codes.distances import code_distance
 from bbs_stim.codes.graft_runs import Board, Pool, graft_greedily
 from bbs_stim.codes.grafts import apply_moves, check_spread, padded_rows, require_graftable
-from bbs_stim.distance.css import light_css_logicals
+from bbs_stim.distance.css import UNLIMITED, light_css_logicals
+from bbs_stim.distance.effort import Effort
 from bbs_stim.distance.tanner import Supports, Words
 from bbs_stim.errors import InputError, require_integer, require_number
 from bbs_stim.status import status_line
@@ -65,8 +66,8 @@ def graft_code(
     grafter = Grafter(code, d, max_spread, seed)
     with status_line(progress) as show:
         for attempt in range(attempts):
-            grafter.attempt()
             show(f"Attempt {attempt + 1:,} of {attempts:,}: n = {grafter.to_beat}")
+            grafter.attempt()
     grafted = grafter.shortest()
     proved = code_distance(grafted, progress=progress)
     if grafted.k != code.k or proved.lower < d:
@@ -102,8 +103,8 @@ class Grafter:
         self._refuted = False
         self.best = self._current = np.empty((0, 2), np.int32)
 
-    def attempt(self) -> None:
-        """Try one change to the current grafts."""
+    def attempt(self, effort: Effort = UNLIMITED) -> None:
+        """Try one change to the current grafts. If a proof runs out of time, `best` stands."""
         if not self._code.weight:
             return
         random, checks = self._random, len(self._board.rows)
@@ -119,7 +120,7 @@ class Grafter:
         if self._refuted or loss <= random.exponential(_TEMPERATURE):
             self._current = moves
         n = self._code.n - len(moves)
-        self._refuted = n < self.to_beat and self._refute(moves, spent, rows)
+        self._refuted = n < self.to_beat and self._refute(moves, spent, rows, effort)
         if n < self.to_beat and not self._refuted:
             self.best, self.to_beat = moves, n
 
@@ -135,7 +136,7 @@ class Grafter:
         farthest = np.argsort(gaps + 2 * self._random.random(len(moves)))
         return moves[np.sort(farthest[self._random.integers(1, _MOST_TAKEN_BACK + 1) :])]
 
-    def _refute(self, moves: Supports, spent: Supports, rows: Words) -> bool:
+    def _refute(self, moves: Supports, spent: Supports, rows: Words, effort: Effort) -> bool:
         """Whether the grafted code has logicals that are too light. Some then join the pool."""
         if self._d == 1:
             return False
@@ -146,7 +147,7 @@ class Grafter:
         found = np.empty((_LESSON_SIZE, self._d - 1), np.int32)
         z_first = bool(self._random.integers(2))
         count, is_z = light_css_logicals(
-            lists[:x_count], lists[x_count:], n, self._code.k, z_first, found
+            lists[:x_count], lists[x_count:], n, self._code.k, z_first, found, effort
         )
         if count:
             undone = (moves[:, 0] >= x_count) != is_z

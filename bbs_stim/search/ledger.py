@@ -9,7 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from bbs_stim.codes.recipe import Recipe
-from bbs_stim.codes.records import Record, read_recipe, recipe_record
+from bbs_stim.codes.records import (
+    Record,
+    distance_record,
+    read_distance,
+    read_recipe,
+    recipe_record,
+)
+from bbs_stim.distance.bounds import CodeDistance
 from bbs_stim.errors import InputError
 from bbs_stim.interop.atomic import write_atomically
 from bbs_stim.interop.locks import exclusive_use
@@ -31,6 +38,7 @@ class Ledger:
         finds: For each wanted cell, the regions near its record, shortest first.
         grafted: For each cell, the n and the recipe of the shortest grafted code.
         done: The keys of the pairs that are walked and of the regions that are grafted.
+        proofs: The exact distances of the codes that are proved, by their digests.
     """
 
     def __init__(self, settings: Record, path: Path | None) -> None:
@@ -39,6 +47,7 @@ class Ledger:
         self.standings = Standings()
         self.finds: dict[Cell, list[Find]] = {}
         self.grafted: dict[Cell, tuple[int, Recipe]] = {}
+        self.proofs: dict[str, CodeDistance] = {}
         if path and path.exists():
             self._load(path)
 
@@ -68,6 +77,7 @@ class Ledger:
                 "finds": [find for finds in self.finds.values() for find in finds],
                 "grafted": [[*cell, n, recipe_record(r)] for cell, (n, r) in self.grafted.items()],
                 "done": sorted(self.done),
+                "proofs": {digest: distance_record(d) for digest, d in self.proofs.items()},
             }
             write_atomically(self._path, json.dumps(state, separators=(",", ":")))
             self._saved = time.monotonic()
@@ -79,6 +89,8 @@ class Ledger:
             changed = {k: v for k, v in state["settings"].items() if v != self._settings[k]}
             self.done = set(state["done"])
             self.grafted = {(k, d): (int(n), read_recipe(r)) for k, d, n, r in state["grafted"]}
+            proofs = state.get("proofs", {})  # optional, so the format is still version 1
+            self.proofs = {digest: read_distance(record) for digest, record in proofs.items()}
             records = {(k, d): int(n) for k, d, n in state["records"]}
             self.standings = Standings(records, int(state["judged"]), float(state["seconds"]))
             self.add(Find(*_tuples(find)) for find in state["finds"])

@@ -25,33 +25,51 @@ _SQUARE: list[Frame] = [
 _MAX_DEGREE = 12
 _MAX_LISTED = 500_000  # polynomials of one weight
 _PATIENCE = 50_000  # random draws without a new class
+_PAUSE_EVERY = 256  # pairs or polynomials tried
 
 
 def pair_classes(
-    weights: tuple[int, int], degree: int, dimensions: range, *, tilts: bool, seed: int | None
-) -> Iterator[Pair]:
-    """One pair of each class whose kappa may lie in `dimensions`.
+    weights: tuple[int, int],
+    degree: int,
+    dimensions: range,
+    *,
+    tilts: bool,
+    seed: int | None,
+    samples: int | None = None,
+    pauses: bool = False,
+) -> Iterator[Pair | None]:
+    """One pair of each class whose kappa may lie in `dimensions`; at most `samples` of them.
 
     Each polynomial is 1 plus monomials whose exponents are at most `degree` in size. With a seed,
-    pairs are drawn at random until new classes run out; without, all are listed.
+    pairs are drawn at random until new classes run out; without, all are listed. The next class
+    can be hours away, so with `pauses` a None comes many times a second, to let the caller stop.
     """
     degree = require_integer("degree", degree, 1, _MAX_DEGREE)
-    if seed is not None:
-        return _new_classes(_random_pairs(weights, degree, seed), dimensions, tilts, _PATIENCE)
-    if comb(len(_monomials(degree)), max(weights) - 1) > _MAX_LISTED:
+    if seed is None and comb(len(_monomials(degree)), max(weights) - 1) > _MAX_LISTED:
         raise InputError(
             f"There are too many polynomials of weight {max(weights)} and degree {degree} to list. "
             "Lower the degree, or ask for a number of samples."
         )
-    return _new_classes(_all_pairs(weights, degree), dimensions, tilts, inf)
+    pairs = _all_pairs(weights, degree) if seed is None else _random_pairs(weights, degree, seed)
+    classes = _new_classes(pairs, dimensions, tilts, inf if seed is None else _PATIENCE, samples)
+    return classes if pauses else filter(None, classes)
 
 
 def _new_classes(
-    pairs: Iterable[Pair], dimensions: range, tilts: bool, patience: float
-) -> Iterator[Pair]:
+    pairs: Iterable[Pair | None],
+    dimensions: range,
+    tilts: bool,
+    patience: float,
+    samples: int | None,
+) -> Iterator[Pair | None]:
     seen: set[Pair] = set()
     misses = 0
-    for a, b in pairs:
+    for index, candidate in enumerate(pairs):
+        if index % _PAUSE_EVERY == 0:
+            yield None
+        if candidate is None:
+            continue
+        a, b = candidate
         misses += 1
         if misses > patience:
             return
@@ -62,6 +80,8 @@ def _new_classes(
                 seen.add(pair)
                 misses = 0
                 yield pair
+                if len(seen) == samples:
+                    return
 
 
 def canonical_pair(a: Support, b: Support) -> Pair:
@@ -110,18 +130,22 @@ def _monomials(degree: int) -> list[Vector]:
     return [(i, j) for i, j in product(range(-degree, degree + 1), repeat=2) if i or j]
 
 
-def _all_pairs(weights: tuple[int, int], degree: int) -> Iterator[Pair]:
-    """In a well-mixed order, so that good records come early and the race prunes hard."""
-    firsts, seconds = (
-        sorted(
-            {
-                _image(((0, 0), *rest), _SQUARE[0])
-                for rest in combinations(_monomials(degree), w - 1)
-            }
-        )
-        for w in weights
-    )
-    upright = [a for a in firsts if a == min(_image(a, frame) for frame in _SQUARE)]
+def _all_pairs(weights: tuple[int, int], degree: int) -> Iterator[Pair | None]:
+    """In a well-mixed order, so that good records come early and the race prunes hard.
+
+    The polynomials are listed first, with a None for each.
+    """
+    supports: dict[int, set[Support]] = {weight: set() for weight in weights}
+    for weight, distinct in supports.items():
+        for rest in combinations(_monomials(degree), weight - 1):
+            distinct.add(_image(((0, 0), *rest), _SQUARE[0]))
+            yield None
+    upright = []
+    for a in sorted(supports[weights[0]]):
+        if all(a <= _image(a, frame) for frame in _SQUARE):
+            upright.append(a)
+        yield None
+    seconds = sorted(supports[weights[1]])
     total = len(upright) * len(seconds)
     stride = next(step for step in count(int(0.618 * total)) if gcd(step, total) == 1)
     for index in range(total):

@@ -18,6 +18,8 @@ from bbs_stim.algebra.frames import Vector, opposite
 from bbs_stim.algebra.parser import as_polynomial
 from bbs_stim.algebra.polygons import mixed_area, shared_normals
 from bbs_stim.algebra.roots import dimension, edge_root_count
+from bbs_stim.distance.css import UNLIMITED, OutOfTimeError
+from bbs_stim.distance.effort import Effort
 from bbs_stim.errors import InputError
 from bbs_stim.search.pairs import Pair
 from bbs_stim.search.walk import Find, Standings, Walk
@@ -44,7 +46,10 @@ _WORTH_REFINING = 1.01
 
 @dataclass
 class Race:
-    """What is sought, and the standings, which the race changes as it goes."""
+    """What is sought, and the standings, which the race changes as it goes.
+
+    Its methods raise `OutOfTimeError` once `effort` is spent.
+    """
 
     dimensions: range
     distances: range
@@ -52,6 +57,7 @@ class Race:
     tilts: bool
     repair: bool
     standings: Standings
+    effort: Effort = UNLIMITED
 
     def scout(self, pairs: Iterable[Pair]) -> dict[Pair, list[Find]]:
         """The pairs that keep up at low distances, each with its regions for the last two."""
@@ -69,10 +75,14 @@ class Race:
         """Walk all of a pair's normals, and yield the codes that are near a record at the time."""
         walks = list(self._walks(pair, _WALKERS))
         for d in self._levels:
-            walks = self._advance(walks, d, 1.04 + 1.8 / d if self.tilts else 1.1 + 2.2 / d)
-            walks = walks[: max(_NARROWEST_BEAM, _BEAM_AT_ZERO >> d)]
-            if d in self.distances:
-                yield from self._finds(walks, d)
+            try:
+                walks = self._advance(walks, d, 1.04 + 1.8 / d if self.tilts else 1.1 + 2.2 / d)
+                walks = walks[: max(_NARROWEST_BEAM, _BEAM_AT_ZERO >> d)]
+                if d in self.distances:
+                    yield from self._finds(walks, d)
+            except OutOfTimeError:  # the regions that have reached d are as good as any
+                yield from (w.find for w in walks if w.find.d == d and d in self.distances)
+                raise
 
     @property
     def _levels(self) -> range:
@@ -117,7 +127,7 @@ class Race:
                 needs_repair = not broken.isdisjoint(normals)
                 if self.repair or not needs_repair:
                     start = Find(k, 0, 0, pair, *normals, (0, 0, 0))
-                    yield Walk(self.standings, start, needs_repair)
+                    yield Walk(self.standings, start, needs_repair, self.effort)
 
 
 def _dimension_and_broken_normals(pair: Pair) -> tuple[int, set[Vector]]:

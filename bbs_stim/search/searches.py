@@ -1,8 +1,8 @@
 """The search for short planar codes: walk the pairs, graft the best regions, prove the winners."""
 
+import time
 import warnings
 from dataclasses import replace
-from itertools import islice
 from math import inf, isqrt
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,7 @@ from bbs_stim.algebra.parser import PolynomialLike, as_polynomial
 from bbs_stim.algebra.roots import dimension
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.grafting import MAX_GRAFTED_QUBITS
-from bbs_stim.distance.effort import effort_within
-from bbs_stim.errors import InputError, require_integer
+from bbs_stim.errors import InputError, require_integer, require_number
 from bbs_stim.experiments.executors import open_workers
 from bbs_stim.interop.files import load_code, save_code
 from bbs_stim.interop.text import as_path
@@ -64,7 +63,8 @@ def search_codes(
         samples: Walk this many random classes of pairs instead of all.
         seed: Seeds the samples.
         graft: How many of each cell's shortest regions to graft.
-        timeout: Seconds after which to stop looking, and prove what there is.
+        timeout: Seconds after which to stop, give or take a few. The last fifth is kept for proofs,
+            and a warning names any find that there was no time to prove.
         out: A folder for the codes, and for the state from which the search resumes. It may be
             resumed with another degree, samples, seed, graft or split of the weight.
         processes: How many processes to use; one a core by default.
@@ -75,7 +75,8 @@ def search_codes(
         For each k and d the shortest regular code, and the shortest grafted one if it is shorter,
         in order of n. Every one is built in full and has its distances proved exactly.
     """
-    effort, given = effort_within(timeout, 1), None
+    seconds = inf if timeout is None else require_number("timeout, in seconds,", timeout, 0)
+    start, given = time.time(), None
     if pair is not None:
         given, k = _given_pair(pair, k)
         weight = len(given[0]), len(given[1])
@@ -88,7 +89,15 @@ def search_codes(
     classes = (
         [given]
         if given
-        else pair_classes(weights, degree, query.dimensions, tilts=tilts, seed=drawing)
+        else pair_classes(
+            weights,
+            degree,
+            query.dimensions,
+            tilts=tilts,
+            seed=drawing,
+            samples=samples,
+            pauses=True,
+        )
     )
     longest = int(NEAR * query.max_n)  # grafting may bring such regions within max_n
     race = Race(query.dimensions, query.distances, longest, bool(tilts), bool(repair), Standings())
@@ -98,17 +107,15 @@ def search_codes(
         open_ledger(_settings(query, race, given), folder) as ledger,
         status_line(progress) as show,
     ):
-        stages = Stages(race, query, ledger, workers, effort, show)
-        stages.walk(islice(classes, samples))
+        stages = Stages(race, query, ledger, workers, start, start + seconds, show)
+        stages.walk(classes)
         stages.graft(graft)
-        cut_short = effort.spent
         codes = stages.prove()
-    if cut_short:
-        advice = f"Run it again to go on from {folder}." if folder else "Give it longer."
-        warnings.warn(f"The search ran out of time, so may be incomplete. {advice}", stacklevel=2)
     if folder:
         for code in codes:
             save_code(code, file_of(code, folder))
+    if stages.cut_short or stages.unproved:
+        warnings.warn(_what_is_left(stages, folder), stacklevel=2)
     return codes
 
 
@@ -121,6 +128,16 @@ def file_of(code: Code, folder: Path) -> Path:
     except InputError:
         pass
     return path.with_stem(f"{path.stem}-{code.digest}")
+
+
+def _what_is_left(stages: Stages, folder: Path | None) -> str:
+    text = "The search ran out of time, so may be incomplete. "
+    if stages.unproved:
+        names = ", ".join(f"[[{n},{k},{d}]]" for n, k, d in stages.unproved)
+        text += f"Found but not proved, and so left out: {names}. "
+    if folder is None:
+        return text + "Give it longer."
+    return text + f"Run it again to go on from {folder}; a step that was cut short starts afresh."
 
 
 def _given_pair(

@@ -18,7 +18,8 @@ from bbs_stim.codes.build import rebuild
 from bbs_stim.codes.grafts import padded_rows
 from bbs_stim.codes.recipe import Recipe
 from bbs_stim.codes.regions import Region
-from bbs_stim.distance.css import light_css_logicals
+from bbs_stim.distance.css import OutOfTimeError, light_css_logicals
+from bbs_stim.distance.effort import Effort
 from bbs_stim.distance.tanner import Supports
 from bbs_stim.errors import InputError
 from bbs_stim.search.pairs import Pair, Support
@@ -70,10 +71,13 @@ class Standings:
 
 
 class Walk:
-    """One pair and two normals. `find` is the region that the walk has reached."""
+    """One pair and two normals. `find` is the region that the walk has reached.
 
-    def __init__(self, standings: Standings, find: Find, repaired: bool) -> None:
-        self._standings, self._repaired = standings, repaired
+    Its methods raise `OutOfTimeError` once `effort` is spent.
+    """
+
+    def __init__(self, standings: Standings, find: Find, repaired: bool, effort: Effort) -> None:
+        self._standings, self._repaired, self._effort = standings, repaired, effort
         (a, b), smooth, rough = find.pair, find.smooth, find.rough
         self._shear, self._period = dot(rough, dual(smooth)), abs(cross(smooth, rough))
         self._terms = np.array(
@@ -128,12 +132,14 @@ class Walk:
         if self._has_twin:
             return None
         exchanged = self.find._replace(smooth=self.find.rough, rough=self.find.smooth)
-        twin = Walk(self._standings, exchanged, self._repaired)
+        twin = Walk(self._standings, exchanged, self._repaired, self._effort)
         self._has_twin = twin._has_twin = True
         return twin
 
     def _judge(self, size: Size, limit: int, d: int) -> tuple[Verdict, int]:
         """The first thing that is wrong with a region, and its n. A good one may set a record."""
+        if self._effort.spent:
+            raise OutOfTimeError
         self._standings.judged += 1
         try:
             x_checks, z_checks, n = self._checks(size)
@@ -144,7 +150,9 @@ class Walk:
         if max(x_checks.shape[1], z_checks.shape[1]) > len(self._terms):
             return Verdict.WRONG_K, n
         found = np.empty((1, d - 1), np.int32)
-        count, is_z = light_css_logicals(x_checks, z_checks, n, self.find.k, self._z_first, found)
+        count, is_z = light_css_logicals(
+            x_checks, z_checks, n, self.find.k, self._z_first, found, self._effort
+        )
         if count < 0:
             return Verdict.WRONG_K, n
         if count == 0:
