@@ -1,16 +1,25 @@
 """Ctrl-C around code that cannot be interrupted safely."""
 
+import _thread
+import os
 import signal
+import socket
+import sys
 import threading
 
 # `signal` wraps these to return enums, which takes ten times as long as a call of a small kernel.
 from _signal import getsignal as _get_handler  # type: ignore[import-not-found]
 from _signal import signal as _set_handler
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
+
+INTERRUPTED = 130
+_NOTICE_SECONDS = 3.0
+_CLEANUP_SECONDS = 7.0
 
 
 class _Held:
@@ -47,6 +56,72 @@ def deliver_held_ctrl_c() -> None:
     handler = _get_handler(signal.SIGINT)
     if isinstance(handler, _Held) and _in_main_thread():
         handler.deliver()
+
+
+@contextmanager
+def exit_on_ctrl_c() -> Iterator[None]:
+    """For a whole program: after Ctrl-C, end soon, with status 130 and no traceback.
+
+    That holds if a library turns the KeyboardInterrupt into another error, as extension modules
+    do while they load; if it is dropped in a `__del__`; and if a long call of compiled code, free
+    of the GIL, keeps Python from raising it. In that last case the process ends without cleaning
+    up, as if killed, which every file that we write is made to survive.
+    """
+    if not _in_main_thread() or _get_handler(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    raised, other_hook = threading.Event(), sys.unraisablehook
+
+    def interrupt(*_: object) -> None:
+        raised.set()
+        raise KeyboardInterrupt
+
+    def raise_again(dropped: "sys.UnraisableHookArgs") -> None:
+        if not raised.is_set():
+            other_hook(dropped)
+        elif dropped.exc_type is KeyboardInterrupt:
+            threading.Timer(0.05, _thread.interrupt_main).start()
+
+    try:
+        with _deadline_after_ctrl_c(raised):
+            signal.signal(signal.SIGINT, interrupt)
+            sys.unraisablehook = raise_again
+            yield
+    except BaseException:
+        if not raised.is_set():
+            raise
+        sys.exit(INTERRUPTED)
+    finally:
+        sys.unraisablehook = other_hook
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def _deadline_after_ctrl_c(raised: threading.Event) -> Iterator[None]:
+    """Python writes each signal's number to a socket at once, whatever the main thread is doing."""
+    reader, writer = socket.socketpair()
+    ended = threading.Event()
+
+    def watch() -> None:
+        with reader:
+            while (numbers := reader.recv(64)) and signal.SIGINT not in numbers:
+                pass
+            if ended.wait(_NOTICE_SECONDS) or (raised.is_set() and ended.wait(_CLEANUP_SECONDS)):
+                return
+        with suppress(OSError):
+            if os.isatty(2):
+                os.write(2, b"\x1b[?25h\n")  # a status line hides the cursor
+        os._exit(INTERRUPTED)
+
+    writer.setblocking(False)
+    before = signal.set_wakeup_fd(writer.fileno(), warn_on_full_buffer=False)
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        signal.set_wakeup_fd(before)
+        writer.close()
 
 
 def _in_main_thread() -> bool:

@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections import Counter
+from contextlib import nullcontext
 from typing import Annotated, Any
 
 import typer
@@ -26,6 +27,7 @@ from bbs_stim.cli import (
     sweep,
 )
 from bbs_stim.errors import InputError
+from bbs_stim.interrupts import exit_on_ctrl_c
 from bbs_stim.status import command_status
 
 app = typer.Typer(
@@ -79,8 +81,13 @@ for _module in (
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
+    whole_program = arguments is None
     quiet = "--quiet" in (sys.argv[1:] if arguments is None else arguments)
-    with warnings.catch_warnings(), command_status(not quiet, ticking=arguments is None):
+    with (
+        exit_on_ctrl_c() if whole_program else nullcontext(),
+        warnings.catch_warnings(),
+        command_status(not quiet, ticking=whole_program),
+    ):
         warnings.showwarning = lambda message, *_: typer.echo(f"Warning: {message}", err=True)
         try:
             app(arguments, prog_name="bbs-stim")

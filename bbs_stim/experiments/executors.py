@@ -36,7 +36,9 @@ class Workers:
         start: Callable[[], Executor],
         recount: Callable[[], int],
         deaths: tuple[type[BaseException], ...] = (BrokenExecutor,),
+        result_of: Callable[[Future[Any]], Any] = Future.result,
     ) -> None:
+        self._result_of = result_of
         self._start, self._recount, self._deaths = start, recount, deaths
         self._executor = start()
         self.count = recount()
@@ -78,7 +80,7 @@ class Workers:
                     self._executor.pass_on_announcements()
             job, attempt = running.pop(future)
             try:
-                result = future.result()
+                result = self._result_of(future)
             except self._deaths as death:
                 if attempt == ATTEMPTS:
                     raise ChildProcessError(
@@ -156,10 +158,14 @@ def _local_workers(processes: int) -> Workers:
 def _cluster_workers(client: Any) -> Workers:
     from distributed import KilledWorker
 
+    from bbs_stim.experiments.cluster_executor import ClusterExecutor
+
+    executor = ClusterExecutor(client)
     return Workers(
-        lambda: client.get_executor(pure=False),
+        lambda: executor,
         lambda: sum(client.nthreads().values()),
         deaths=(KilledWorker, CancelledError),  # restarting a cluster cancels its jobs
+        result_of=executor.result_of,
     )
 
 
@@ -169,7 +175,7 @@ def _client_of(scheduler: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("A scheduler needs Dask: pip install 'bbs-stim[dask]'.") from error
+        raise InputError("A scheduler needs Dask: pip install 'dask[distributed]'.") from error
     with nullcontext(scheduler) if isinstance(scheduler, Client) else _connect(scheduler) as client:
         try:
             yield client

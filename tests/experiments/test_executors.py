@@ -3,8 +3,11 @@ import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from itertools import count
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -34,6 +37,14 @@ def test_a_job_that_always_kills_its_worker_stops_the_run():
         list(workers.run(os._exit, [1]))
 
 
+def test_a_pool_on_windows_has_no_more_workers_than_python_allows(monkeypatch):
+    monkeypatch.setattr(executors, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(executors, "usable_cores", lambda: 128)
+    for processes in (None, 62):
+        with open_workers(processes=processes) as workers:
+            assert workers.count == workers._executor._max_workers == 61
+
+
 def test_jobs_can_depend_on_earlier_results():
     results = [-1]
 
@@ -61,10 +72,10 @@ def test_bad_clusters_are_refused(options, message):
         pass
 
 
-def test_a_missing_dask_names_its_extra(monkeypatch):
+def test_a_missing_dask_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with (
-        pytest.raises(InputError, match=r"bbs-stim\[dask\]"),
+        pytest.raises(InputError, match=r"pip install 'dask\[distributed\]'"),
         open_workers(scheduler="no-such-protocol://"),
     ):
         pass
@@ -84,10 +95,10 @@ def dask(tmp_path):
     """Starts `dask scheduler` or `dask worker` on loopback, and ends it after the test."""
     started = []
 
-    def start(role, *options):
+    def start(role, *options, **popen):
         command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *ON_LOOPBACK, *options]
         command += ["--scheduler-file", tmp_path / "scheduler.json"]
-        started.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
+        started.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path, **popen))
         return started[-1]
 
     yield start
@@ -136,6 +147,55 @@ def test_a_job_that_the_cluster_cancels_is_run_again(tmp_path, dask):
             client.cancel([Future(key, client) for key in list(client.futures)])
 
         assert list(workers.run(time.sleep, jobs())) == [(1.5, None)]
+
+
+def altered(folder, code):
+    """The environment of a process that runs `code` as it starts."""
+    site = Path(tempfile.mkdtemp(dir=folder))
+    (site / "sitecustomize.py").write_text(code)
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(site), *sys.path])}
+
+
+NO_PACKAGE = "import sys; sys.modules['bbs_stim'] = None"
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        (NO_PACKAGE, "lacks this version of bbs-stim"),
+        pytest.param(
+            "import stim; stim.__version__ = '1.2'", "has stim 1.2, not", marks=pytest.mark.slow
+        ),
+        pytest.param(
+            "import bbs_stim; bbs_stim.__version__ = '9'", "has bbs-stim 9", marks=pytest.mark.slow
+        ),
+    ],
+)
+def test_a_worker_with_other_software_is_named_whenever_it_joins(tmp_path, dask, code, message):
+    dask("scheduler", "--port", "0", env=altered(tmp_path, NO_PACKAGE))
+    with client_of(tmp_path) as client:
+        with open_workers(scheduler=client) as workers:
+            dask("worker", "--no-nanny", "--nthreads", "1", env=altered(tmp_path, code))
+            client.wait_for_workers(1, timeout=180)
+            (address,) = client.nthreads()
+            with pytest.raises(InputError, match=f"{address} {message}"):
+                list(workers.run(abs, [1]))
+        with pytest.raises(InputError, match=f"{address} {message}"):
+            sweep(**SURFACE | {"processes": None}, p=0.01, scheduler=client)
+
+
+@pytest.mark.slow
+def test_a_worker_whose_stim_draws_other_shots_gets_a_warning(tmp_path, dask):
+    other_build = (
+        "import stim; own = stim.Circuit.compile_sampler\n"
+        "stim.Circuit.compile_sampler = lambda circuit, seed: own(circuit, seed=seed + 1)"
+    )
+    dask("scheduler", "--port", "0")
+    dask("worker", "--no-nanny", "--nthreads", "1", env=altered(tmp_path, other_build))
+    with client_of(tmp_path) as client, open_workers(scheduler=client) as workers:
+        client.wait_for_workers(1, timeout=180)
+        with pytest.warns(UserWarning, match="same seed may not give the same totals"):
+            assert list(workers.run(abs, [-1])) == [(-1, 1)]
 
 
 @pytest.mark.slow

@@ -11,7 +11,8 @@ from scipy.sparse import vstack
 
 from bbs_stim.algebra.matrices import Integers
 from bbs_stim.circuits.schedules.hooks import HookedCode, random_bits
-from bbs_stim.distance.clusters import grow_clusters
+from bbs_stim.distance.clusters import Flag, grow_clusters
+from bbs_stim.distance.effort import Effort
 from bbs_stim.distance.information_sets import eliminate, light_sums
 from bbs_stim.distance.light import NEVER, central_cut
 from bbs_stim.distance.tanner import Supports, tanner_graph, with_rivals
@@ -22,6 +23,7 @@ _WINDOW_PER_FAULT = 30
 _HOOK_HANDICAP = 0.1
 _FOCUS = 4
 _GROWTH_PER_FAULT = 6
+_FEW_STEPS = 10_000
 
 
 def some_operators(
@@ -73,10 +75,18 @@ def _reduced_operators(hooked: HookedCode, weight: int, patience: int) -> tuple[
     """Search ever heavier, and stop before a weight that would clearly need too many steps."""
     graph = tanner_graph(hooked.checks, hooked.logicals)
     seeds, graph = central_cut(graph), with_rivals(graph, hooked.checks, hooked.logicals)
-    words, reach = np.empty((0, 0), np.int32), 0
+    words, reach, steps = np.empty((0, 0), np.int32), 0, 0
+
+    def search(found: Supports, stop: Flag) -> tuple[int, int, int]:
+        return grow_clusters(graph, seeds, 0, found, patience, stop)
+
     while reach < weight:
         found = np.empty((_MOST_LISTED, reach + 1), np.int32)
-        searched, count, steps = grow_clusters(graph, seeds, 0, found, patience, NEVER)
+        if steps < _FEW_STEPS:
+            searched, count, steps = search(found, NEVER)
+        else:  # it may take minutes, so runs in a thread that Ctrl-C can stop
+            with Effort().threads(search, [found]) as results:
+                searched, count, steps = next(results)
         if searched < len(seeds):
             break
         words, reach = found[:count], reach + 1
