@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 import threading
+import traceback
 
 # `signal` wraps these to return enums, which takes ten times as long as a call of a small kernel.
 from _signal import getsignal as _get_handler  # type: ignore[import-not-found]
@@ -52,10 +53,23 @@ def call_with_ctrl_c_held(function: Callable[..., Result], /, *args: Any, **kwar
 
 
 def deliver_held_ctrl_c() -> None:
-    """Raise KeyboardInterrupt here, if `call_with_ctrl_c_held` is holding one back."""
+    """Raise KeyboardInterrupt here if it is being held, or if it is waiting for threads to end."""
     handler = _get_handler(signal.SIGINT)
-    if isinstance(handler, _Held) and _in_main_thread():
+    if not _in_main_thread():
+        if _main_thread_is_joining_after_ctrl_c():
+            raise KeyboardInterrupt
+    elif isinstance(handler, _Held):
         handler.deliver()
+
+
+def _main_thread_is_joining_after_ctrl_c() -> bool:
+    main = threading.main_thread().ident or 0
+    handled: object = sys._current_exceptions().get(main)
+    error = handled[1] if isinstance(handled, tuple) else handled  # a tuple before Python 3.12
+    return isinstance(error, KeyboardInterrupt) and any(
+        frame.f_code is threading.Thread.join.__code__
+        for frame, _ in traceback.walk_stack(sys._current_frames()[main])
+    )
 
 
 @contextmanager

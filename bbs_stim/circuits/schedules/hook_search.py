@@ -4,6 +4,7 @@ Operators come one a row, as their columns padded with -1. Work is counted, neve
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from scipy.sparse import vstack
 
 from bbs_stim.algebra.matrices import Integers
 from bbs_stim.circuits.schedules.hooks import HookedCode, random_bits
-from bbs_stim.distance.clusters import Flag, grow_clusters
+from bbs_stim.distance.clusters import grow_clusters
 from bbs_stim.distance.effort import Effort
 from bbs_stim.distance.information_sets import eliminate, light_sums
 from bbs_stim.distance.light import NEVER, central_cut
@@ -23,7 +24,7 @@ _WINDOW_PER_FAULT = 30
 _HOOK_HANDICAP = 0.1
 _FOCUS = 4
 _GROWTH_PER_FAULT = 6
-_FEW_STEPS = 10_000
+_FEW_STEPS = 1_000_000  # a longer search runs in a thread, where Ctrl-C can stop it
 
 
 def some_operators(
@@ -75,18 +76,11 @@ def _reduced_operators(hooked: HookedCode, weight: int, patience: int) -> tuple[
     """Search ever heavier, and stop before a weight that would clearly need too many steps."""
     graph = tanner_graph(hooked.checks, hooked.logicals)
     seeds, graph = central_cut(graph), with_rivals(graph, hooked.checks, hooked.logicals)
-    words, reach, steps = np.empty((0, 0), np.int32), 0, 0
-
-    def search(found: Supports, stop: Flag) -> tuple[int, int, int]:
-        return grow_clusters(graph, seeds, 0, found, patience, stop)
-
+    words, reach = np.empty((0, 0), np.int32), 0
     while reach < weight:
         found = np.empty((_MOST_LISTED, reach + 1), np.int32)
-        if steps < _FEW_STEPS:
-            searched, count, steps = search(found, NEVER)
-        else:  # it may take minutes, so runs in a thread that Ctrl-C can stop
-            with Effort().threads(search, [found]) as results:
-                searched, count, steps = next(results)
+        search = partial(grow_clusters, graph, seeds, 0, found, patience)
+        searched, count, steps = search(NEVER) if patience <= _FEW_STEPS else Effort().run(search)
         if searched < len(seeds):
             break
         words, reach = found[:count], reach + 1
