@@ -12,6 +12,11 @@ from bbs_stim.codes.code import Code, require_code
 from bbs_stim.errors import InputError
 from bbs_stim.limits import MAX_CHECKS, MAX_ENTRIES, MAX_OVERLAPS, MAX_QUBITS
 
+BINARY_ADVICE = (
+    "Reduce a binary code's checks modulo 2. For another field, use an npz or .mat file with a "
+    "variable `field`, or Matrix Market."
+)
+
 _MOST_DENSE_BYTES = 2_000_000_000
 
 
@@ -20,6 +25,14 @@ class Checks(NamedTuple):
 
     matrix: Matrix
     field: int = 2
+
+
+class MatrixFile(NamedTuple):
+    """A file's check matrices, under "hx", "hz", or "" if it does not say which type one is."""
+
+    matrices: dict[str, Matrix]
+    field: int = 2
+    name: str = ""
 
 
 def require_shape(rows: int, columns: int, entries: int = 0) -> None:
@@ -56,6 +69,8 @@ def from_entries(
 ) -> Matrix:
     """The matrix with these entries, whose rows and columns are numbered from `first`."""
     require_shape(*shape, len(rows))
+    if not len(rows) == len(columns) == len(values):
+        raise InputError("Its arrays of indices and of values differ in length.")
     for noun, indices, count in ("check", rows, shape[0]), ("qubit", columns, shape[1]):
         strays = indices[(indices < first) | (indices >= first + count)]
         if strays.size:
@@ -69,6 +84,37 @@ def from_entries(
     matrix = csr_matrix((values, (rows - first, columns - first)), shape=shape)
     matrix.eliminate_zeros()
     return matrix
+
+
+def from_dense(array: NDArray[Any], name: str) -> Matrix:
+    """The matrix of a dense array."""
+    if array.ndim != 2 or array.dtype.kind not in "biuf":
+        raise InputError(
+            f"{name} must be a two-dimensional array of whole numbers, with a row for each check, "
+            f"not one of shape {array.shape} and type {array.dtype.name}."
+        )
+    require_shape(array.shape[0], array.shape[1], int(np.count_nonzero(array)))
+    rows, columns = np.nonzero(array)
+    return csr_matrix((array[rows, columns].astype(np.float64), (rows, columns)), shape=array.shape)
+
+
+def integers(array: NDArray[Any], name: str) -> Integers:
+    """One of the arrays that make up a sparse matrix, as whole numbers."""
+    if array.ndim != 1 or array.dtype.kind not in "biuf" or len(array) > MAX_ENTRIES:
+        raise InputError(f"It needs an array {name} of at most {MAX_ENTRIES:,} whole numbers.")
+    with np.errstate(invalid="ignore"):
+        numbers = array.astype(np.float64)
+        strays = numbers[~(abs(numbers) < 2**53) | (numbers != numbers.round())]
+    if strays.size:
+        raise InputError(f"{name} holds {strays[0]:g}, where a whole number should be.")
+    return numbers.astype(np.int64)
+
+
+def major_indices(starts: Integers, entries: int) -> Integers:
+    """The row of each entry of a compressed matrix, given where each row starts."""
+    if starts[:1].tolist() != [0] or starts[-1] != entries or (np.diff(starts) < 0).any():
+        raise InputError("Its indptr does not run from 0 up to its number of entries.")
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 def from_supports(name: str, supports: Any, n: int, values: Any = None) -> Matrix:

@@ -1,36 +1,28 @@
 """Loading a code by its name or path, and saving one in any format."""
 
-import os
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
-from bbs_stim.algebra.matrices import Matrix
 from bbs_stim.codes.catalog import catalog_code, catalog_names, plain_name
 from bbs_stim.codes.code import Code, require_code
 from bbs_stim.errors import InputError, require_choice
-from bbs_stim.interop import npz
-from bbs_stim.interop.alist import alist_code, read_alist, write_alist
+from bbs_stim.interop.alist import write_alist
 from bbs_stim.interop.atomic import write_together
 from bbs_stim.interop.challenge import read_challenge, write_challenge
-from bbs_stim.interop.checks import (
-    Checks,
-    imported_code,
-    require_binary,
-    require_sparse,
-)
+from bbs_stim.interop.checks import require_binary, require_sparse
 from bbs_stim.interop.code_file import read_code_file, write_code_file
 from bbs_stim.interop.json_text import parse_object, require_text
-from bbs_stim.interop.matrix_market import read_matrix_market, write_matrix_market
-from bbs_stim.interop.pairs import find_pair, pair_for
-from bbs_stim.interop.text import as_path, decode_text, read_bytes
+from bbs_stim.interop.matrix_files import BINARY_READERS, load_matrices, load_pair
+from bbs_stim.interop.matrix_market import write_matrix_market
+from bbs_stim.interop.npz import write_npz
+from bbs_stim.interop.pairs import find_pair, intended_pair, pair_for
+from bbs_stim.interop.text import as_path, blaming, decode_text, read_bytes
 
 FORMATS = ("json", "challenge", "npz", "alist", "mtx")
 SUFFIXES = {".json": "json", ".npz": "npz", ".alist": "alist", ".mtx": "mtx", ".mmx": "mtx"}
 
 _CHALLENGE_KEY = "schema_version"
-_LONGEST_MESSAGE = 600
 
 
 def load_code(source: str | Path) -> Code:
@@ -38,28 +30,22 @@ def load_code(source: str | Path) -> Code:
 
     Args:
         source: A name such as "78,8,6" or "[[78, 8, 6]]", or the path of our JSON file, a
-            qldpc-challenge file, an npz archive, or a pair of alist or Matrix Market files.
+            qldpc-challenge file, or check matrices: .npz, .npy, .mat, .mtx, .alist, .csv or text.
+            Those may be both in one file, a pair of files, or one matrix for both types.
             A catalog name always means the catalog; write "./78,8,6" for a file so named.
 
     >>> load_code("[[78, 8, 6]]")
     <Code '78,8,6': n = 78, k = 8 over GF(2)>
     """
     path = as_path(source)
-    file_format = SUFFIXES.get(path.suffix.lower())
     if isinstance(source, str) and plain_name(source) in catalog_names():
         return catalog_code(source)
-    if file_format == "mtx":
-        return _load_pair(
-            path, lambda data: read_matrix_market(decode_text(data, "It", lossy=True))
-        )
-    if file_format == "alist":
-        return _load_pair(path, lambda data: read_alist(decode_text(data, "It")), alist_code)
-    if file_format == "npz":
-        return _load_npz(path)
-    if isinstance(source, str) and not os.path.lexists(path) and not re.search(r"[./\\]", source):
-        return catalog_code(source)  # which refuses, and suggests close names
+    if _is_absent(path):
+        return _load_absent(source, path)
     data = read_bytes(path)
-    with _blaming(path):
+    if not _is_json(path, data):
+        return load_matrices(path, data)
+    with blaming(path):
         record = parse_object(decode_text(data, "It"))
         read = read_challenge if _CHALLENGE_KEY in record else read_code_file
         return read(record, require_text("name", path.stem))
@@ -118,7 +104,7 @@ def code_contents(code: Code, file_format: str, authors: Sequence[str] = ()) -> 
         return [write_alist(code.hx), write_alist(code.hz)]
     if file_format == "mtx":
         return [write_matrix_market(matrix, code.field) for matrix in (code.hx, code.hz)]
-    return [npz.write_npz(code) if file_format == "npz" else write_code_file(code)]
+    return [write_npz(code) if file_format == "npz" else write_code_file(code)]
 
 
 def _format_for(path: Path, asked: str | None) -> str:
@@ -136,40 +122,33 @@ def _format_for(path: Path, asked: str | None) -> str:
     return chosen
 
 
-def _load_npz(path: Path) -> Code:
-    if os.path.lexists(path) or not any(map(os.path.isfile, pair_for(path))):
-        data = read_bytes(path)
-        with _blaming(path):
-            arrays = npz.read_arrays(data)
-            if "format" not in arrays or "hx" in arrays:
-                return npz.dense_code(arrays, require_text("name", path.stem))
-    return _load_pair(path, lambda data: npz.sparse_checks(npz.read_arrays(data)))
+def _is_json(path: Path, data: bytes) -> bool:
+    """Whether a file is meant as a code file: by its first character, or else by its name."""
+    if data.startswith(tuple(BINARY_READERS)):
+        return False
+    opening = data[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")  # in any encoding
+    return opening.startswith(b"{") or path.suffix.lower() == ".json"
 
 
-def _load_pair(
-    path: Path,
-    read: Callable[[bytes], Checks],
-    join: Callable[[Matrix, Matrix, int, str], Code] = imported_code,
-) -> Code:
-    pair, halves = find_pair(path), []
-    for file in pair:
-        data = read_bytes(file)
-        with _blaming(file):
-            halves.append(read(data))
-    x, z = halves
-    with _blaming(f"{pair.x} with {pair.z.name}"):
-        if x.field != z.field:
-            raise InputError(f"One is over GF({x.field}), and the other over GF({z.field}).")
-        return join(x.matrix, z.matrix, x.field, require_text("name", pair.name))
-
-
-@contextmanager
-def _blaming(source: Path | str) -> Iterator[None]:
-    """Put the file's name on any complaint, and shorten one that quotes an enormous value."""
+def _is_absent(path: Path) -> bool:
     try:
-        yield
-    except InputError as error:
-        message = str(error)
-        if len(message) > _LONGEST_MESSAGE:
-            message = f"{message[: _LONGEST_MESSAGE // 2]} ... {message[-_LONGEST_MESSAGE // 4 :]}"
-        raise InputError(f"Cannot load {source}. {message}") from None
+        path.lstat()
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)  # reading reports any other cause
+    return False
+
+
+def _load_absent(source: str | Path, path: Path) -> Code:
+    """No file has this name, but it may stand for a pair."""
+    if path.suffix.lower() not in ("", ".json") and (pair := find_pair(path)):
+        return load_pair(pair)
+    if isinstance(source, str) and not re.search(r"[./\\]", source):
+        return catalog_code(source)  # which refuses, and suggests close names
+    message = f"Cannot read {path}: No such file or directory."
+    if path.suffix.lower() != ".json" and not intended_pair(path):
+        x, z = pair_for(path)
+        message += (
+            f" To stand for a pair, it needs both {x.name} (the X checks) and {z.name} "
+            "(the Z checks) in its folder."
+        )
+    raise InputError(message)

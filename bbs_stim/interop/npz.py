@@ -1,11 +1,14 @@
-"""NumPy archives: a code as dense arrays named hx and hz, or one matrix as scipy saves it.
+"""NumPy files: one array (.npy), named dense arrays (.npz), or a matrix as scipy saves it (.npz).
 
 Each array's header is tested before its data are unpacked, and nothing is ever unpickled.
 """
 
 import math
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from io import BytesIO
+from itertools import islice
 from tokenize import TokenError
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
@@ -13,24 +16,28 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
 
 from bbs_stim.algebra.matrices import Integers, Matrix
 from bbs_stim.codes.code import Code
 from bbs_stim.errors import InputError, require_choice
 from bbs_stim.interop.checks import (
-    Checks,
+    MatrixFile,
+    from_dense,
     from_entries,
-    imported_code,
+    integers,
+    major_indices,
     require_dense_room,
     require_shape,
 )
 from bbs_stim.interop.json_text import require_text
-from bbs_stim.limits import MAX_ENTRIES, MAX_FILE_BYTES
+from bbs_stim.interop.matrix_names import check_names, plain_key
+from bbs_stim.limits import MAX_FILE_BYTES
 
 Arrays = dict[str, NDArray[Any]]
 
-_READ = ("hx", "hz", "field", "name", "format", "shape", "data", "indices", "indptr", "row", "col")
+_SPARSE_PARTS = ("format", "shape", "data", "indices", "indptr", "row", "col", "coords", "offsets")
+_LAYOUTS = ("csr", "csc", "coo", "bsr", "dia")
+_MOST_ARRAYS = 10_000
 _ENCODINGS = {"<U": "utf-32-le", ">U": "utf-32-be", "|S": "ascii"}
 _DAMAGE = (
     BadZipFile, EOFError, OSError, OverflowError, RuntimeError, SyntaxError, TokenError,
@@ -48,70 +55,122 @@ def write_npz(code: Code) -> bytes:
     return buffer.getvalue()
 
 
-def read_arrays(data: bytes) -> Arrays:
-    """The arrays that we have a use for, under plain names: `H_X` is `hx`."""
+def read_npy(data: bytes) -> MatrixFile:
+    """The matrix of a file from `numpy.save`."""
+    with _reporting_damage(".npy array"):
+        array = _read_array(BytesIO(data), len(data), "It")
+    return MatrixFile({"": from_dense(array, "It")})
+
+
+def read_npz(data: bytes) -> MatrixFile:
+    """The matrices of an archive from `numpy.savez` or `scipy.sparse.save_npz`."""
+    with _reporting_damage("npz archive"), ZipFile(BytesIO(data)) as archive:
+        members = {m.filename[:-4]: m for m in archive.infolist() if m.filename.endswith(".npy")}
+        if not members:
+            raise InputError(
+                "It is a zip archive with no NumPy array in it. Unpack it or, if it is a "
+                "spreadsheet, save the sheet of each matrix as CSV."
+            )
+        keys = {plain_key(name): name for name in members}
+        if sparse := "format" in keys and "hx" not in keys:
+            names = {key: keys[key] for key in _SPARSE_PARTS if key in keys}
+        else:
+            some = islice(members.items(), _MOST_ARRAYS)
+            names = check_names({name: _shape(archive, member) for name, member in some})
+        extras = {key: keys[key] for key in ("field", "name") if key in keys}
+        wanted = {key: members[name] for key, name in (names | extras).items()}
+        if (size := sum(member.file_size for member in wanted.values())) > MAX_FILE_BYTES:
+            raise InputError(f"It unpacks to {size:,} bytes; the limit is {MAX_FILE_BYTES:,}.")
+        arrays = {key: _read_member(archive, member) for key, member in wanted.items()}
+    if sparse:
+        matrices = {"": _sparse(arrays)}
+    else:
+        matrices = {key: from_dense(arrays[key], name) for key, name in names.items()}
+    name = require_text("name", _scalar(arrays, "name", ""))
+    return MatrixFile(matrices, _scalar(arrays, "field", 2), name)
+
+
+@contextmanager
+def _reporting_damage(kind: str) -> Iterator[None]:
     try:
-        with ZipFile(BytesIO(data)) as archive:
-            members: dict[str, ZipInfo] = {}
-            for member in archive.infolist():
-                key = member.filename.removesuffix(".npy").replace("_", "").lower()
-                if key in _READ and members.setdefault(key, member) is not member:
-                    raise InputError(f"It holds two arrays that could be {key}. Remove one.")
-            if (size := sum(member.file_size for member in members.values())) > MAX_FILE_BYTES:
-                raise InputError(f"It unpacks to {size:,} bytes; the limit is {MAX_FILE_BYTES:,}.")
-            return {key: _read_member(archive, member) for key, member in members.items()}
+        yield
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(f"It is not a sound npz archive ({error}).") from None
+        raise InputError(f"It is not a sound {kind} ({error}).") from None
 
 
-def dense_code(arrays: Arrays, default_name: str) -> Code:
-    """The code of an archive that holds both matrices."""
-    if "hx" not in arrays or "hz" not in arrays:
-        raise InputError(
-            "It must hold arrays named hx and hz, as from numpy.savez(path, hx=hx, hz=hz)."
-        )
-    name = require_text("name", _scalar(arrays, "name", "")) or default_name
-    return imported_code(
-        _dense(arrays, "hx"), _dense(arrays, "hz"), _scalar(arrays, "field", 2), name
+def _sparse(arrays: Arrays) -> Matrix:
+    layout = require_choice("Its format", _scalar(arrays, "format", ""), _LAYOUTS)
+    shape = tuple(_integers(arrays, "shape").tolist())
+    if len(shape) != 2:
+        raise InputError(f"A matrix has two dimensions, but this has {len(shape)}.")
+    require_shape(*shape)
+    if layout == "dia":  # data[i, j] is in column j of the diagonal offsets[i], if that exists
+        offsets = _integers(arrays, "offsets")
+        (diagonals, columns), values = _nonzeros(arrays, 2, len(offsets))
+        rows = columns - offsets[diagonals]
+        inside = (rows >= 0) & (rows < shape[0]) & (columns < shape[1])
+        return from_entries(shape, rows[inside], columns[inside], values[inside])
+    if layout != "coo":
+        minor = _integers(arrays, "indices")
+        major = major_indices(_integers(arrays, "indptr"), len(minor))
+        rows, columns = (minor, major) if layout == "csc" else (major, minor)
+    elif "coords" in arrays and arrays["coords"].shape[:1] == (2,):
+        rows, columns = (integers(axis, "coords") for axis in arrays["coords"])
+    else:
+        rows, columns = _integers(arrays, "row"), _integers(arrays, "col")
+    if len(rows) != len(columns):
+        raise InputError("Its arrays of rows and of columns differ in length.")
+    if layout != "bsr":
+        (places,), values = _nonzeros(arrays, 1, len(rows))
+        return from_entries(shape, rows[places], columns[places], values)
+    (blocks, down, across), values = _nonzeros(arrays, 3, len(rows))
+    _, height, width = arrays["data"].shape
+    return from_entries(
+        shape, rows[blocks] * height + down, columns[blocks] * width + across, values
     )
 
 
-def sparse_checks(arrays: Arrays) -> Checks:
-    """The binary matrix of an archive from `scipy.sparse.save_npz`."""
-    layout = require_choice("Its format", _scalar(arrays, "format", ""), ("csr", "csc", "coo"))
-    shape, values = tuple(_integers(arrays, "shape").tolist()), _integers(arrays, "data")
-    if len(shape) != 2:
-        raise InputError(f"A matrix has two dimensions, but this has {len(shape)}.")
-    if layout == "coo":
-        rows, columns = _integers(arrays, "row"), _integers(arrays, "col")
-    else:
-        starts, minor = _integers(arrays, "indptr"), _integers(arrays, "indices")
-        if starts[:1].tolist() != [0] or starts[-1] != len(minor) or (np.diff(starts) < 0).any():
-            raise InputError("Its indptr does not run from 0 up to its number of entries.")
-        major = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        rows, columns = (major, minor) if layout == "csr" else (minor, major)
-    if not len(rows) == len(columns) == len(values):
-        raise InputError("Its arrays of indices and of values differ in length.")
-    return Checks(from_entries(shape, rows, columns, values))
+def _nonzeros(arrays: Arrays, axes: int, length: int) -> tuple[tuple[Integers, ...], Integers]:
+    """The places and values of the non-zeros of `data`, which has an item for each index."""
+    data = arrays.get("data", np.empty(()))
+    if data.ndim != axes or len(data) != length or data.dtype.kind not in "biuf":
+        raise InputError("Its array data must hold real numbers, and match its indices in length.")
+    require_shape(1, 1, int(np.count_nonzero(data)))
+    places = np.nonzero(data)
+    return places, integers(data[places], "data")
+
+
+def _open(archive: ZipFile, member: ZipInfo) -> IO[bytes]:
+    if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # others unpack without a bound
+        raise InputError(f"{member.filename} is compressed in a way that numpy never uses.")
+    return archive.open(member)
+
+
+def _shape(archive: ZipFile, member: ZipInfo) -> tuple[int, ...]:
+    """An array's shape, or none if it cannot be read: that matters only if it is then needed."""
+    with suppress(*_DAMAGE), _open(archive, member) as file:
+        return _read_header(file)[0]
+    return ()
 
 
 def _read_member(archive: ZipFile, member: ZipInfo) -> NDArray[Any]:
-    if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # others unpack without a bound
-        raise InputError(f"{member.filename} is compressed in a way that numpy never uses.")
-    with archive.open(member) as file:
-        shape, by_column, dtype = _read_header(file)
-        if dtype.hasobject:
-            raise InputError(
-                f"{member.filename} holds pickled objects, which are unsafe to open. Save a sparse "
-                "matrix as hx=hx.toarray(), or with scipy.sparse.save_npz."
-            )
-        size = math.prod(shape) * dtype.itemsize
-        if min(shape, default=0) < 0 or size != member.file_size - file.tell():
-            raise InputError(f"{member.filename} claims the shape {shape}, which its data belie.")
-        array = np.frombuffer(file.read(size), dtype)
-    return array.reshape(shape, order="F" if by_column else "C")
+    with _open(archive, member) as file:
+        return _read_array(file, member.file_size, member.filename)
+
+
+def _read_array(file: IO[bytes], length: int, name: str) -> NDArray[Any]:
+    shape, by_column, dtype = _read_header(file)
+    if dtype.hasobject:
+        raise InputError(
+            f"{name} holds pickled objects, which are unsafe to open. Save dense arrays with "
+            "numpy.savez(path, hx=hx, hz=hz), or each sparse matrix with scipy.sparse.save_npz."
+        )
+    size = math.prod(shape) * dtype.itemsize
+    if min(shape, default=0) < 0 or size != length - file.tell():
+        raise InputError(f"{name} claims the shape {shape}, which its data belie.")
+    return np.frombuffer(file.read(size), dtype).reshape(shape, order="F" if by_column else "C")
 
 
 def _read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
@@ -130,20 +189,5 @@ def _scalar(arrays: Arrays, key: str, default: Any) -> Any:
     return array.tobytes().decode(encoding, "replace").rstrip("\0") if encoding else array.item()
 
 
-def _dense(arrays: Arrays, key: str) -> Matrix:
-    array = arrays[key]
-    if array.ndim != 2 or array.dtype.kind not in "biuf":
-        raise InputError(f"{key} must be a two-dimensional array of whole numbers.")
-    require_shape(array.shape[0], array.shape[1], int(np.count_nonzero(array)))
-    rows, columns = np.nonzero(array)
-    return csr_matrix((array[rows, columns].astype(np.float64), (rows, columns)), shape=array.shape)
-
-
 def _integers(arrays: Arrays, key: str) -> Integers:
-    array = arrays.get(key, np.empty(()))
-    if array.ndim != 1 or array.dtype.kind not in "biuf" or len(array) > MAX_ENTRIES:
-        raise InputError(f"It needs an array {key} of at most {MAX_ENTRIES:,} whole numbers.")
-    numbers = array.astype(np.float64)
-    if (strays := numbers[~(abs(numbers) < 2**53) | (numbers != numbers.round())]).size:
-        raise InputError(f"{key} holds {strays[0]:g}, where a whole number should be.")
-    return numbers.astype(np.int64)
+    return integers(arrays.get(key, np.empty(())), key)

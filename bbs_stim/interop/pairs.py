@@ -6,10 +6,12 @@ say, or `gross_hz.alist`.
 """
 
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 
 from bbs_stim.errors import InputError
+from bbs_stim.interop.matrix_names import type_mark
 
 _LETTERS = {"X": "XZ", "Z": "XZ", "x": "xz", "z": "xz"}
 
@@ -41,20 +43,27 @@ def pair_for(path: Path) -> Pair:
     return _lettered(path, len(path.stem), "XZ")
 
 
-def find_pair(path: Path) -> Pair:
-    """The one existing pair that `path` stands for or belongs to."""
+def find_pair(path: Path) -> Pair | None:
+    """The one existing pair that `path` stands for or belongs to, if there is any."""
+    if not path.name:
+        return None
     own = [_lettered(path, i, _LETTERS[c]) for i, c in enumerate(path.stem) if c in _LETTERS]
     found = [pair for pair in (pair_for(path), *own) if all(map(os.path.isfile, pair))]
     if len(found) > 1:
         options = ", or ".join(f"{x.name} and {z.name}" for x, z in found)
         raise InputError(f"{path} could mean {options}. Rename or move one pair.")
-    if not found:
-        x, z = own[-1] if own and os.path.lexists(path) else pair_for(path)
-        raise InputError(
-            f"A {path.suffix} file holds one matrix and a code has two, so {path} needs both "
-            f"{x.name} (the X checks) and {z.name} (the Z checks) in its folder."
-        )
-    return found[0]
+    return found[0] if found else None
+
+
+def intended_pair(path: Path) -> Pair | None:
+    """The pair to which a file belongs by its name, as `code_hx.txt` does, existing or not."""
+    place = type_mark(path.stem)
+    return None if place is None else _lettered(path, place, _LETTERS[path.stem[place]])
+
+
+def might_be_half(path: Path) -> bool:
+    """Whether a word of the name ends in an x or a z that could be a type, as in `grossx.txt`."""
+    return bool(re.search(r"(?i)(?<!matri)(?<!ple)(?<!he)(?<!\d)[xz](?![a-z])", path.stem))
 
 
 def _lettered(path: Path, place: int, letters: str) -> Pair:

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from bbs_stim.errors import InputError
@@ -16,11 +18,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "a zip archive (as .xlsx and .npz files are)",
-    b"\x1f\x8b": "compressed with gzip",
-    b"\x93NUMPY": "a .npy array",
-    b"{\\rtf": "rich text",
+    b"PK\x03\x04": "a zip archive, as .xlsx and .npz files are. Unpack it, or save a sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Office document. Save it as CSV or plain text",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"\x93NUMPY": "a .npy array, which can hold a check matrix but is not the text needed here",
+    b"{\\rtf": "rich text. Save it as plain text",
+    **dict.fromkeys(
+        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+        "a pickle, which is unsafe to open. Save check matrices with numpy.savez",
+    ),
 }
+_LONGEST_MESSAGE = 600
 
 
 def as_path(path: str | Path) -> Path:
@@ -62,7 +70,7 @@ def decode_text(data: bytes, source: str, *, lossy: bool = False) -> str:
     """
     for signature, description in _OTHER_FORMATS.items():
         if data.startswith(signature):
-            raise InputError(f"{source} is {description}. Unpack it, or save it as plain text.")
+            raise InputError(f"{source} is {description}.")
     encoding = _encoding(data)
     try:
         text = data.decode(encoding, "replace" if lossy else "strict")
@@ -74,6 +82,18 @@ def decode_text(data: bytes, source: str, *, lossy: bool = False) -> str:
         ) from None
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def blaming(source: Path | str) -> Iterator[None]:
+    """Put the file's name on any complaint, and shorten one that quotes an enormous value."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error)
+        if len(message) > _LONGEST_MESSAGE:
+            message = f"{message[: _LONGEST_MESSAGE // 2]} ... {message[-_LONGEST_MESSAGE // 4 :]}"
+        raise InputError(f"Cannot load {source}. {message}") from None
 
 
 def _encoding(data: bytes) -> str:

@@ -9,6 +9,7 @@ from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pytest
+import scipy.io
 import scipy.sparse
 
 from bbs_stim import InputError, load_code, memory_circuit, save_code
@@ -20,6 +21,18 @@ ODD_VALUES = [
     "bulk", "repaired", "\ud800", [], [[]], [0], [1, 0], [[0, 1]], [None], {}, {"x": [], "z": []},
 ]  # fmt: skip
 ODD_WORDS = ["", "0", "-1", "1", "2", "9" * 30, "1e400", "nan", "1.5", "%", "\n", "x", "GF(4)", "²"]
+OTHER_WRITERS = {
+    "sparse.npz": scipy.sparse.save_npz,
+    "bsr.npz": lambda path, m: scipy.sparse.save_npz(path, m.tobsr((2, 1))),
+    "dia.npz": lambda path, m: scipy.sparse.save_npz(path, m.todia()),
+    "npy": lambda path, m: np.save(path, m.toarray()),
+    "csv": lambda path, m: np.savetxt(path, m.toarray(), "%d", ","),
+    "txt": lambda path, m: np.savetxt(path, m.toarray(), "%d"),
+    "mat": lambda path, m: scipy.io.savemat(path, {"code": {"H": m.toarray()}}),
+    "sparse.mat": lambda path, m: scipy.io.savemat(path, {"H": m.astype(float)}),
+    "packed.mat": lambda path, m: scipy.io.savemat(path, {"H": m.toarray()}, do_compression=True),
+    "4.mat": lambda path, m: scipy.io.savemat(path, {"H": m.astype(float)}, format="4"),
+}
 TRIALS = pytest.mark.parametrize("trials", [150, pytest.param(5000, marks=pytest.mark.slow)])
 
 
@@ -174,15 +187,24 @@ def scrambled_inside(data, chance):
         ("npz", 2, scrambled),
         ("npz", 9, scrambled_inside),
         ("sparse.npz", 2, scrambled_inside),
+        ("bsr.npz", 2, scrambled_inside),
+        ("dia.npz", 2, scrambled_inside),
+        ("npy", 2, scrambled),
+        ("csv", 2, scrambled),
+        ("txt", 2, reworded),
+        ("mat", 2, scrambled),
+        ("sparse.mat", 2, scrambled),
+        ("packed.mat", 2, scrambled),
+        ("4.mat", 2, scrambled),
     ],
 )
 def test_fuzzed_bytes_give_a_css_code_or_our_error(suffix, field, damage, trials, tmp_path):
     chance = random.Random(f"{suffix} {damage.__name__}")
     code = load_code(FIXTURES / "version_1.json") if field == 2 else qudit_code(field)
-    if suffix == "sparse.npz":
-        path = tmp_path / "hx.npz"
-        scipy.sparse.save_npz(path, code.hx)
-        scipy.sparse.save_npz(tmp_path / "hz.npz", code.hz)
+    if suffix in OTHER_WRITERS:
+        path = tmp_path / f"hx.{suffix}"
+        OTHER_WRITERS[suffix](path, code.hx)
+        OTHER_WRITERS[suffix](tmp_path / f"hz.{suffix}", code.hz)
     else:
         path = save_code(code, tmp_path / f"code.{suffix}")[0]
     data, refused = path.read_bytes(), 0

@@ -83,6 +83,13 @@ def test_the_layout_is_the_one_that_qdistrnd_needs():
         ("% Field: GF(2^3) PrimitiveP(x): x^3+x+1 Format: PowerInt", [1, 2, 7], 8, [2, 4, 1]),
         # The roots of x^3+x^2+1 include w^3 = 1+w, whose square is 1+w^2.
         ("% Field: GF(2^3) PrimitiveP(x): x^3+x^2+1", [0, 1, 2], 8, [1, 0b011, 0b101]),
+        ("% Field: GF(8) PrimitiveP(x): x^3+x^2+1 (not Conway's)", [0, 1, 2], 8, [1, 3, 5]),
+        ("% Field: GF(8) PrimitiveP(x): x^3 + x^2 + 1 - not Conway's", [0, 1, 2], 8, [1, 3, 5]),
+        ("% Field: GF(8) PrimitiveP(x): x^3+x^2+1 2022 Format: ours", [0, 1, 2], 8, [1, 3, 5]),
+        ("% Field: GF(7) PrimitiveP(x): none\n% Field: GF(5)", [1, -1, 9], 7, [1, 6, 2]),
+        ("% A code\n% Field: quantum error correction", [1, 1, 0], 2, [1, 1, 0]),
+        ("% field: quantum error correction", [1, 1, 0], 2, [1, 1, 0]),
+        ("%\n% field: GF(4) gave the idea", [1, 1, 0], 2, [1, 1, 0]),
         ("% Field: GF(25) PrimitiveP(x): x^2+4*x+2", [0, 1, 2], 25, [1, 5, 8]),
     ],
 )
@@ -90,6 +97,11 @@ def test_values_mean_what_qdistrnd_says(field_line, values, order, row):
     entries = "".join(f"1 {column} {value}\n" for column, value in enumerate(values, 1))
     checks = read_matrix_market(f"{BANNER}{field_line}\n\n1 3 3\n{entries}")
     assert (checks.field, checks.matrix.toarray().tolist()) == (order, [row])
+
+
+def test_a_field_that_qdistrnd_would_miss_is_read_with_a_warning():
+    with pytest.warns(UserWarning, match="QDistRnd looks at line 2 alone"):
+        assert read_matrix_market(f"{BANNER}%\n% Field: GF(3)\n1 1 1\n1 1 2").field == 3
 
 
 @pytest.mark.parametrize(
