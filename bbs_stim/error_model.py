@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -101,6 +101,12 @@ def tabulate(
     )
 
 
+def symptoms_of(model: ErrorMatrices) -> list[Symptom]:
+    """Return the symptom of each column."""
+    detectors, observables = (_to_columns(matrix) for matrix in (model.checks, model.observables))
+    return list(map(Symptom, detectors, observables))
+
+
 def exactly_one(p: float, q: float) -> float:
     """Return the probability that one of two independent errors happens, but not both."""
     return p * (1 - q) + q * (1 - p)
@@ -118,6 +124,12 @@ def _odd_ones(indices: list[int]) -> tuple[int, ...]:
     if len(odd) < len(indices):
         odd = {index for index in odd if indices.count(index) % 2}
     return tuple(sorted(odd))
+
+
+def _to_columns(matrix: "csr_matrix[np.uint8]") -> list[tuple[int, ...]]:
+    columns = matrix.tocsc()
+    rows = columns.indices.tolist()
+    return [tuple(rows[start:stop]) for start, stop in pairwise(columns.indptr.tolist())]
 
 
 def _from_columns(columns: list[tuple[int, ...]], height: int) -> "csr_matrix[np.uint8]":

@@ -10,7 +10,15 @@ import numpy as np
 import sinter
 import stim
 
-from bbs_stim.decoding.problem import Bytes, Problem, inexplicable, reduce_model, unpack
+from bbs_stim.decoding.heralds import Heralds, find_heralds
+from bbs_stim.decoding.problem import (
+    Bytes,
+    Problem,
+    heralded_problem,
+    inexplicable,
+    reduce_model,
+    unpack,
+)
 from bbs_stim.error_model import ErrorMatrices, error_matrices
 from bbs_stim.errors import InputError, require_integer, require_number
 
@@ -26,18 +34,28 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     problem: Problem
     predict: Predictor
     settings: Settings
+    heralds: Heralds | None = None
     _turn: Lock = field(default_factory=Lock, repr=False)  # ldpc's decoders hold one shot's state
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
         """Predict each shot's observable flips. Both arrays have a bit-packed row a shot."""
         events = self._checked(bit_packed_detection_event_data) ^ self.problem.assumed_events
         flips = np.tile(self.problem.assumed_flips, (len(events), 1))
+        if self.heralds is not None:
+            self._decode_erasures(self.heralds, events, flips)
         if len(self.problem.priors) == 0 and events.any():
             raise inexplicable(f"shot {events.any(axis=1).argmax()}")
         if events.any():
             with self._turn:
                 flips ^= self.predict(np.ascontiguousarray(events))
         return flips
+
+    def _decode_erasures(self, heralds: Heralds, events: Bytes, flips: Bytes) -> None:
+        """Fill in the flips, and clear the events, of each shot that its erasures explain."""
+        for shot in np.flatnonzero(events.any(axis=1)):
+            found = heralds.erasure_flips(unpack(events[shot], self.problem.checks.shape[0]))
+            if found is not None:
+                events[shot], flips[shot] = 0, list(found.to_bytes(flips.shape[1], "little"))
 
     def _checked(self, events: Bytes) -> Bytes:
         detectors, width = self.problem.checks.shape[0], len(self.problem.assumed_events)
@@ -61,8 +79,13 @@ class Decoder(sinter.Decoder):  # type: ignore[misc]
 
     algorithm: ClassVar[str]
     library: ClassVar[str]
-    revision: ClassVar[int] = 1
-    """Goes up whenever the same fields start to give different answers."""
+    reads_heralds: ClassVar[bool] = False
+    """Whether `_predictor` takes a problem with heralds. If not, it gets them as parity checks."""
+
+    @property
+    def revision(self) -> int:
+        """Goes up whenever the same fields start to give different answers."""
+        return 1
 
     @property
     def settings(self) -> Settings:
@@ -77,14 +100,20 @@ class Decoder(sinter.Decoder):  # type: ignore[misc]
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
         """Set the decoder up for the shots of one error model."""
-        problem = reduce_model(self._matrices(dem))
+        model = error_matrices(dem)
+        heralds = find_heralds(model)
+        if heralds is not None and self.reads_heralds:
+            problem = heralded_problem(heralds)
+        else:
+            problem = reduce_model(self._matrices(dem, model))
         if len(problem.priors) == 0:
-            return CompiledDecoder(problem, np.zeros_like, self.settings)
+            return CompiledDecoder(problem, np.zeros_like, self.settings, heralds)
         predict, adjusted = self._predictor(problem)
-        return CompiledDecoder(problem, predict, self.settings | adjusted)
+        return CompiledDecoder(problem, predict, self.settings | adjusted, heralds)
 
-    def _matrices(self, dem: stim.DetectorErrorModel) -> ErrorMatrices:
-        return error_matrices(dem)
+    def _matrices(self, dem: stim.DetectorErrorModel, whole: ErrorMatrices) -> ErrorMatrices:
+        """The errors to decode with, given the model and its errors taken whole."""
+        return whole
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
         """Return the decoding function, and any settings that had to be adjusted for it."""

@@ -12,12 +12,16 @@ from bbs_stim.decoding.problem import Bytes, Problem
 from bbs_stim.errors import InputError, require_choice
 from bbs_stim.limits import MAX_OSD_BYTES
 
+_FAINTEST, _EVEN = 1e-300, 0.499  # ldpc takes a belief of exactly 0 for an error
+_SAFE_ITERATIONS = 100  # so few cannot take min-sum's messages to infinity
+
 
 @dataclass(frozen=True, kw_only=True)
 class _BeliefDecoder(Decoder):
     """Belief propagation, then a second stage for the shots on which it does not converge."""
 
     library = "ldpc"
+    reads_heralds = True
 
     bp_method: str = "minimum_sum"
     schedule: str = "serial"
@@ -30,6 +34,10 @@ class _BeliefDecoder(Decoder):
         self._settle("schedule", require_choice("schedule", self.schedule, schedules))
         self._settle_integer("max_iter", 1, 1_000_000)
         self._settle_number("ms_scaling_factor", 0.01, 1)
+
+    @property
+    def revision(self) -> int:
+        return 2 if self.bp_method == "product_sum" else 1
 
     def _belief_arguments(self, problem: Problem) -> dict[str, object]:
         return {
@@ -117,5 +125,28 @@ def _decode_each(decoder: Any, problem: Problem, events: Bytes) -> Bytes:
     problem.require_explicable(events)
     flips = np.zeros((len(events), len(problem.assumed_flips)), dtype=np.uint8)
     for shot in np.flatnonzero(events.any(axis=1)):
-        flips[shot] = problem.solve_with(decoder.decode, events[shot])
+        flips[shot] = problem.solve_with(partial(_find_errors, decoder, problem), events[shot])
     return flips
+
+
+def _find_errors(decoder: Any, problem: Problem, events: Bytes) -> Bytes:
+    """Run ldpc on one shot's unpacked events, and again with serial min-sum if BP overflows.
+
+    ldpc does not clip its messages, and product-sum's become infinite in a few iterations. The
+    beliefs are then NaN or tied, and the second stage would sort the errors at random.
+    """
+    if problem.heralds is not None:
+        decoder.update_channel_probs(problem.heralds.priors(events).clip(_FAINTEST, _EVEN).tolist())
+        events = problem.heralds.checks_of(events)
+    errors: Bytes = decoder.decode(events)
+    if decoder.bp_method == "minimum_sum" and decoder.iter <= _SAFE_ITERATIONS:
+        return errors
+    beliefs = decoder.log_prob_ratios
+    if np.isnan(beliefs).any() or (np.isinf(beliefs).any() and not decoder.converge):
+        chosen = decoder.bp_method, decoder.schedule, decoder.max_iter
+        decoder.bp_method, decoder.schedule, decoder.max_iter = "minimum_sum", "serial", 30
+        try:
+            errors = decoder.decode(events)
+        finally:
+            decoder.bp_method, decoder.schedule, decoder.max_iter = chosen
+    return errors

@@ -38,14 +38,8 @@ class Matching(Decoder):
             )
         self._settle("trust_decomposition", bool(self.trust_decomposition))
 
-    def _matrices(self, dem: stim.DetectorErrorModel) -> ErrorMatrices:
-        errors = list(decomposed_errors(dem))
-        if not self.trust_decomposition:
-            errors = _one_piece_a_graph(errors)
-        edges = [(probability, piece) for probability, pieces in errors for piece in pieces]
-        for _, edge in edges:
-            if len(edge.detectors) > 2:
-                raise _not_graphlike(edge)
+    def _matrices(self, dem: stim.DetectorErrorModel, whole: ErrorMatrices) -> ErrorMatrices:
+        edges = _edges(dem, "pymatching", self.trust_decomposition)
         return tabulate(edges, dem.num_detectors, dem.num_observables)
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
@@ -56,6 +50,22 @@ class Matching(Decoder):
             use_virtual_boundary_node=True,
         )
         return partial(_match, matching), {}
+
+
+def require_graphlike(dem: stim.DetectorErrorModel, decoder_name: str) -> None:
+    """Refuse a model that does not suit matching, on behalf of the named decoder."""
+    _edges(dem, decoder_name, trusting=False)
+
+
+def _edges(dem: stim.DetectorErrorModel, name: str, trusting: bool) -> list[tuple[float, Symptom]]:
+    errors = list(decomposed_errors(dem))
+    if not trusting:
+        errors = _one_piece_a_graph(errors)
+    edges = [(probability, piece) for probability, pieces in errors for piece in pieces]
+    for _, edge in edges:
+        if len(edge.detectors) > 2:
+            raise _not_graphlike(name, edge)
+    return edges
 
 
 def _one_piece_a_graph(
@@ -82,10 +92,10 @@ def _one_piece_a_graph(
     return [(probability, regrouped(pieces)) for probability, pieces in errors]
 
 
-def _not_graphlike(edge: Symptom) -> InputError:
+def _not_graphlike(name: str, edge: Symptom) -> InputError:
     names = " ".join(f"D{detector}" for detector in edge.detectors[:6])
     return InputError(
-        f"pymatching needs a graphlike model, but one error flips {len(edge.detectors)} detectors "
+        f"{name} needs a graphlike model, but one error flips {len(edge.detectors)} detectors "
         f"of the same graph ({names}{' ...' * (len(edge.detectors) > 6)}), so matching would give "
         "too high an error rate. Use bposd or relay. For a surface code with the detectors of both "
         "bases, make the model with decompose_errors=True."

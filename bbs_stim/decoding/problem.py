@@ -9,6 +9,7 @@ from ldpc import mod2
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
+from bbs_stim.decoding.heralds import Heralds
 from bbs_stim.error_model import ErrorMatrices, exactly_one
 from bbs_stim.errors import InputError
 
@@ -21,7 +22,8 @@ class Problem:
 
     An error likelier than not is assumed to have happened, and its column stands for its absence.
     `assumed_events` and `assumed_flips` are the bit-packed detectors and observables that the
-    assumed errors flip.
+    assumed errors flip. Where there are `heralds`, they set the priors of each shot, and errors
+    that differ in their observables alone keep a column each.
     """
 
     checks: "csr_matrix[np.uint8]"
@@ -29,6 +31,7 @@ class Problem:
     priors: NDArray[np.float64]
     assumed_events: Bytes
     assumed_flips: Bytes
+    heralds: Heralds | None = None
 
     @cached_property
     def weights(self) -> NDArray[np.float64]:
@@ -44,7 +47,10 @@ class Problem:
         """Refuse bit-packed shots unless some set of errors produces each of them."""
         if self.conserved.shape[0] == 0:
             return
-        parities = _parities(self.conserved, unpack(events, self.checks.shape[0]).T)
+        bits = unpack(events, self.checks.shape[0])
+        if self.heralds is not None:
+            bits[:, self.heralds.detectors] = 0
+        parities = _parities(self.conserved, bits.T)
         for shot in np.flatnonzero(parities.any(axis=0))[:1]:
             raise inexplicable(f"shot {first_shot + shot}")
 
@@ -78,6 +84,13 @@ def reduce_model(model: ErrorMatrices) -> Problem:
         assumed_events=pack(_parities(model.checks, assumed)),
         assumed_flips=pack(_parities(model.observables, assumed)),
     )
+
+
+def heralded_problem(heralds: Heralds) -> Problem:
+    """The problem of a model with heralds, in which no error is likelier than not."""
+    model = heralds.model
+    nothing = (pack(np.zeros(m.shape[0], np.uint8)) for m in (model.checks, model.observables))
+    return Problem(model.checks, model.observables, model.priors, *nothing, heralds)
 
 
 def inexplicable(shot: str) -> InputError:

@@ -1,10 +1,14 @@
+import re
+
 import numpy as np
 import pytest
 import stim
 
-from bbs_stim import InputError
+from bbs_stim import InputError, Noise, load_code, memory_circuit
 from bbs_stim.decoding.belief import BpLsd, BpOsd
-from tests.decoding.shots import predict
+from bbs_stim.decoding.problem import pack
+from bbs_stim.error_model import error_matrices
+from tests.decoding.shots import decode, predict
 
 THREE_COLUMNS = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
 
@@ -34,3 +38,27 @@ def test_a_sweep_too_large_for_memory_is_refused(monkeypatch):
     with pytest.raises(InputError, match="Use relay or bplsd"):
         predict(BpOsd(), THREE_COLUMNS)
     assert predict(BpOsd(osd_order=0), THREE_COLUMNS, [0]) == [[0]]
+
+
+@pytest.mark.parametrize("kind", [BpOsd, BpLsd])
+@pytest.mark.parametrize("p", [1e-3, 1e-20])
+@pytest.mark.parametrize("schedule", ["serial", "parallel"])
+def test_product_sum_corrects_light_errors_although_ldpc_overflows(kind, p, schedule):
+    code, random = load_code("144,12,12"), np.random.default_rng(0)
+    dem = memory_circuit(code, noise=Noise(initial=0.375)).detector_error_model()
+    dem = stim.DetectorErrorModel(re.sub(r"error\(.*\)", f"error({p})", str(dem)))
+    model = error_matrices(dem)
+    errors = np.zeros((code.n, 3000), dtype=np.uint8)
+    for shot in errors.T:
+        shot[random.choice(code.n, 4, replace=False)] = 1
+    events, flips = (pack((m @ errors).T % 2) for m in (model.checks, model.observables))
+    assert (
+        decode(kind(bp_method="product_sum", schedule=schedule, max_iter=30), dem, events) == flips
+    ).all()
+
+
+def test_only_the_corrected_method_has_a_new_revision():
+    assert [BpOsd(bp_method=m).settings["revision"] for m in ("minimum_sum", "product_sum")] == [
+        1,
+        2,
+    ]
