@@ -11,7 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from bbs_stim.algebra.matrices import Matrix
+from bbs_stim.algebra.echelon import null_rows
+from bbs_stim.algebra.fields import finite_field
+from bbs_stim.algebra.matrices import Matrix, rows_of
 from bbs_stim.circuits.extraction import Extraction, Gate, Places
 from bbs_stim.circuits.schedules.hooks import watchers
 from bbs_stim.circuits.ticks import Block, Qubits, Tick
@@ -100,11 +102,21 @@ class Experiment:
             for basis in ((self.basis,) if first else self.detected)
             for detector, record in self._detectors(basis)
         ]
+        if first:
+            detectors += self._relations()
         if "Z" in self.detected:
             flags = enumerate(padding, -len(padding))
             detectors += [f"{self._heading(qubit, 'padding')} rec[{at}]" for at, qubit in flags]
         operations = {"MRX": x, "MR": z} if self._fused else {"MX": x, "M": z}
         return Tick(operations, _qubits(places.data), (*detectors, "SHIFT_COORDS(0, 0, 1)"))
+
+    def _relations(self) -> Iterator[str]:
+        """The other basis's first results are random, but redundant checks still multiply to 1."""
+        for basis in set(self.detected) - {self.basis}:
+            checks, results = watchers(self.code, basis)[0], list(self._detectors(basis))
+            for row in null_rows(rows_of(checks.T.tocsr()), len(results), finite_field(2)):
+                records = " ".join(f"rec[{results[check][1]}]" for check in sorted(row))
+                yield f"{results[max(row)][0]} {records}"
 
     def _readout(self, places: Places) -> Tick:
         code = self.code

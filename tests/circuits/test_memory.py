@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import stim
+from ldpc import mod2
 
 import bbs_stim as bbs
 from bbs_stim.circuits.noise import MODELS
@@ -44,7 +45,9 @@ def test_every_kind_of_code_gets_a_sound_circuit(kind):
         circuit = bbs.memory_circuit(code, basis=basis, rounds=3, noise=noise, detectors="both")
         assert_sound(circuit, code)
         own, other = (code.hx, code.hz) if basis == "X" else (code.hz, code.hx)
-        assert circuit.num_detectors == 4 * own.shape[0] + 2 * other.shape[0]
+        relations = other.shape[0] - mod2.rank(other.toarray())
+        assert circuit.num_detectors == 4 * own.shape[0] + 2 * other.shape[0] + relations
+        assert circuit.missing_detectors().num_detectors == 0
 
 
 @pytest.mark.parametrize("model", MODELS)
