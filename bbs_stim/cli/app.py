@@ -2,12 +2,10 @@
 
 import sys
 import warnings
-from collections import Counter
 from contextlib import nullcontext
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand
 
 from bbs_stim import __version__
 from bbs_stim.cli import (
@@ -26,6 +24,7 @@ from bbs_stim.cli import (
     search,
     sweep,
 )
+from bbs_stim.cli.parsing import Command
 from bbs_stim.errors import InputError
 from bbs_stim.interrupts import exit_on_ctrl_c
 from bbs_stim.status import command_status
@@ -58,25 +57,11 @@ def _common_options(
     """Options that come before the subcommand."""
 
 
-class _Command(TyperCommand):
-    """Refuses a second value for an option that takes one, where click would keep the last."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = self.make_parser(ctx).parse_args(list(args))[2]
-        for option, times in Counter(given).items():
-            if times > 1 and not option.multiple:
-                raise InputError(
-                    f"{option.opts[0]} is given {times} times, but `{self.name}` takes it once. "
-                    "Run the command once for each."
-                )
-        return super().parse_args(ctx, args)
-
-
 for _module in (
     analyze, code, catalog, draw, distance, schedule, layout, circuit, sweep, plot, report, search,
     graft, export,
 ):  # fmt: skip
-    app.command(_module.__name__.rpartition(".")[2], cls=_Command)(_module.command)
+    app.command(_module.__name__.rpartition(".")[2], cls=Command)(_module.command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -24,21 +24,21 @@ Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler t
 
 
 def command(
-    p: Annotated[list[float], Option("-p", help="A noise strength. Repeat for more.")],
-    code: Annotated[
-        list[str] | None, Option(help="A catalog name or a code file. Repeat for more.")
-    ] = None,
+    p: Annotated[list[float], Option("-p", help="One or more noise strengths.")],
+    code: Annotated[list[str] | None, Option(help="Catalog names or code files.")] = None,
     a: options.A = None,
     b: options.B = None,
     size: Annotated[
-        list[str] | None, Option(help="L1xL2, with -a and -b. Repeat for a family.")
+        list[str] | None, Option(help="L1xL2, with -a and -b. Give several for a family.")
     ] = None,
     smooth: options.Smooth = "0,1",
     rough: options.Rough = "1,0",
     basis: Annotated[list[str] | None, Option(help="X or Z. Default: both.")] = None,
     decoder: Annotated[
         list[str] | None,
-        Option("--decoder", "--decoders", help="bposd (default), relay, bplsd or pymatching."),
+        Option(
+            "--decoder", "--decoders", help="bposd (default), relay, bplsd, or any of sinter's."
+        ),
     ] = None,
     noise: options.NoiseName = "uniform",
     length_growth: options.LengthGrowth = 0.0,
