@@ -1,5 +1,8 @@
 """The books of one task during a sweep: which shard is next, and when to stop."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 import sinter
 
 from bbs_stim.experiments.shards import Outcome, Payload, Shard, block_of
@@ -23,6 +26,7 @@ class Collection:
         self,
         payload: Payload,
         earlier: sinter.TaskStats,
+        elsewhere: Iterable[sinter.TaskStats] = (),
         *,
         seed: int,
         max_shots: int,
@@ -32,6 +36,12 @@ class Collection:
         self._max_shots = max_shots
         self._max_errors = max_shots if max_errors is None else max_errors
         self._stream, self._counted = resume_point(earlier, seed)
+        for other in elsewhere:  # the same task under other strong ids, and so other streams
+            self.total += other.with_edits(
+                strong_id=earlier.strong_id,
+                json_metadata=earlier.json_metadata,
+                custom_counts=Counter(),
+            )
         self._issued = self._counted
         self._early: dict[int, tuple[Shard, Outcome]] = {}
         self._unsaved: sinter.TaskStats | None = None

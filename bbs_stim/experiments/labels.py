@@ -1,14 +1,10 @@
 """A task's metadata: all that determines its rate, in values that are the same on every run."""
 
 import hashlib
-import json
-import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
-
-import sinter
 
 from bbs_stim.circuits.memory import memory_circuit
 from bbs_stim.circuits.noise import MODELS, Noise
@@ -99,18 +95,9 @@ def noise_label(probes: dict[float, Noise], swept: dict[float, Noise]) -> str:
     return f"custom {digest(repr(probes).encode())}"
 
 
-def decoder_settings(decoder: sinter.Decoder) -> object:
-    """A decoder that does not state its settings is known by its class and pickled state."""
-    name = type(decoder).__qualname__
-    try:
-        if hasattr(decoder, "settings"):
-            return json.loads(json.dumps(decoder.settings, allow_nan=False))
-        return {"class": name, "state": digest(pickle.dumps(vars(decoder), protocol=4))}
-    except (pickle.PicklingError, AttributeError, TypeError, ValueError) as error:
-        raise InputError(
-            f"The settings of the decoder {name} cannot be recorded: {error}. "
-            "Give it a `settings` attribute that is a dict of JSON values."
-        ) from error
+def noise_rates(noise: Noise) -> dict[str, object]:
+    """The fields of a model that are not at their defaults."""
+    return {key: value for key, value in asdict(noise).items() if value != getattr(Noise, key)}
 
 
 def digest(data: bytes) -> str:

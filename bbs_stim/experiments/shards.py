@@ -15,6 +15,8 @@ import numpy as np
 import sinter
 import stim
 
+from bbs_stim.decoding.needs import error_model
+from bbs_stim.decoding.via_files import compile_decoder
 from bbs_stim.errors import InputError
 
 SMALLEST_BLOCK = 128
@@ -31,13 +33,16 @@ class Payload:
     measurements: int
     decoder: sinter.Decoder
     settings: object = None
+    errors: str = "whole"
 
     @classmethod
-    def of(cls, task: sinter.Task, decoder: sinter.Decoder) -> "Payload":
-        """The payload of a task that is to be decoded by `decoder`."""
+    def of(cls, task: sinter.Task, decoder: sinter.Decoder, strong_id: str = "") -> "Payload":
+        """The payload of a task for `decoder`, under the id that its earlier rows have."""
         zipped = zlib.compress(str(task.circuit).encode())
         settings = getattr(decoder, "settings", None)
-        return cls(task.strong_id(), zipped, task.circuit.num_measurements, decoder, settings)
+        errors = "decomposed" if "^" in str(task.detector_error_model) else "whole"
+        measurements = task.circuit.num_measurements
+        return cls(strong_id or task.strong_id(), zipped, measurements, decoder, settings, errors)
 
 
 @dataclass(frozen=True)
@@ -119,15 +124,6 @@ def _sample_and_decode(shard: Shard) -> Outcome:
     return Outcome(int(errors), time.thread_time() - began)
 
 
-def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
-    """The model that decoders are given.
-
-    Detectors of one basis make a surface code's model graphlike as it stands, and the other
-    decoders take errors whole, so nothing is decomposed.
-    """
-    return circuit.detector_error_model(approximate_disjoint_errors=True)
-
-
 class _Cache(threading.local):
     """Compiled decoders hold scratch space, so the threads of a Dask worker cannot share them."""
 
@@ -149,14 +145,7 @@ def prepared(payload: Payload) -> tuple[stim.Circuit, sinter.CompiledDecoder]:
         room = CACHED_DETECTORS - circuit.num_detectors
         while entries and sum(kept.num_detectors for kept, _ in entries.values()) > room:
             del entries[next(iter(entries))]
-        try:
-            decoder = payload.decoder.compile_decoder_for_dem(dem=error_model(circuit))
-        except NotImplementedError:
-            raise InputError(
-                f"The decoder {type(payload.decoder).__name__} has no compile_decoder_for_dem, "
-                "which a sweep needs. Use one of sinter_decoders(), or give sinter_tasks to "
-                "sinter.collect."
-            ) from None
+        decoder = compile_decoder(payload.decoder, error_model(circuit, payload.errors))
         entries[payload.strong_id] = circuit, decoder
     return entries[payload.strong_id]
 

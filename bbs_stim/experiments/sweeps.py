@@ -3,18 +3,18 @@
 import io
 import pickle
 import secrets
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import sinter
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from bbs_stim.errors import InputError, require_integer
 from bbs_stim.experiments.collection import Collection
 from bbs_stim.experiments.executors import Workers, open_workers
+from bbs_stim.experiments.resuming import earlier_totals
 from bbs_stim.experiments.shards import Payload, Shard, forget_decoders, prepared, run_shard
 from bbs_stim.experiments.stats_writer import open_stats
 from bbs_stim.experiments.tasks import (
@@ -25,6 +25,7 @@ from bbs_stim.experiments.tasks import (
     named_decoders,
     sinter_tasks,
 )
+from bbs_stim.status import status_line
 from bbs_stim.tables import printable
 
 MAX_SHOTS = 10**15
@@ -61,7 +62,7 @@ def sweep(
         out: A sinter CSV to append to as results come, and to resume from.
         processes: How many to use here; by default one a core.
         scheduler: A Dask scheduler's address or a `distributed.Client`, to use instead.
-        progress: Show a progress bar on standard error.
+        progress: Show progress on standard error.
     """
     max_shots = _count("max_shots", max_shots)
     if max_errors is not None:
@@ -86,17 +87,12 @@ def sweep(
         stack.callback(forget_decoders)
         workers = stack.enter_context(open_workers(processes=processes, scheduler=scheduler))
         writer = None if out is None else stack.enter_context(open_stats(out))
-        earlier = writer.earlier if writer else {}
-        collections = [
-            Collection(
-                Payload.of(task, by_name[task.decoder]),
-                _earlier_stats(task, earlier),
-                seed=seed,
-                max_shots=max_shots,
-                max_errors=max_errors,
-            )
-            for task in tasks
-        ]
+        collections = []
+        for task in tasks:
+            earlier, *elsewhere = earlier_totals(task, writer.earlier if writer else {})
+            payload = Payload.of(task, by_name[task.decoder], earlier.strong_id)
+            limits = {"seed": seed, "max_shots": max_shots, "max_errors": max_errors}
+            collections.append(Collection(payload, earlier, elsewhere, **limits))
         del tasks  # their error models are large, and workers make their own
         _try_decoders(collections)
         collect(collections, workers, writer.append if writer else lambda _: None, progress)
@@ -118,44 +114,33 @@ def collect(
         while True:
             yield next(filter(None, (c.next_shard() for c in unfinished.values())), None)
 
-    with _progress_bar(show_progress) as bar:
-        line = bar.add_task("Starting", total=len(collections))
-        bar.advance(line, sum(c.progress for c in collections))
+    with status_line(show_progress) as show:
+        show(f"Starting {len(unfinished)} of {len(collections)} tasks")
         try:
             for shard, outcome in workers.run(run_shard, shards()):
                 if (collection := unfinished.get(shard.payload.strong_id)) is None:
                     continue
-                before = collection.progress
                 collection.accept(shard, outcome)
                 if row := collection.take_row():
                     save(row)
                 if collection.finished:
                     del unfinished[shard.payload.strong_id]
-                status = _status(collection.total, len(unfinished))
-                bar.update(line, advance=collection.progress - before, description=status)
+                show(_status(collections, collection.total))
                 if not unfinished:
                     break
         finally:
             for collection in unfinished.values():
                 if row := collection.take_row(now=True):
                     save(row)
+    if show_progress:
+        shots = sum(collection.total.shots for collection in collections)
+        print(f"100% done: {shots:,} shots in {len(collections)} tasks.", file=sys.stderr)
 
 
 def _count(name: str, value: object) -> int:
     """A limit on shots or errors, which people write as 1e6."""
     whole = int(value) if isinstance(value, float) and value.is_integer() else value
     return require_integer(name, whole, 1, MAX_SHOTS)
-
-
-def _earlier_stats(task: sinter.Task, earlier: Mapping[str, sinter.TaskStats]) -> sinter.TaskStats:
-    empty = sinter.TaskStats(task.strong_id(), task.decoder, task.json_metadata)
-    found = earlier.get(task.strong_id(), empty)
-    if (found.decoder, found.json_metadata) != (task.decoder, task.json_metadata):
-        raise InputError(
-            f"The decoder or json_metadata of task {task.strong_id()[:16]!r} has been edited in "
-            "the results file, so new rows would not match. Undo the edit, or use another file."
-        )
-    return found
 
 
 def _try_decoders(collections: list[Collection]) -> None:
@@ -184,22 +169,8 @@ def _require_importable(decoders: Mapping[str, sinter.Decoder]) -> None:
         ) from error
 
 
-def _progress_bar(shown: bool) -> Progress:
-    return Progress(
-        BarColumn(bar_width=20),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}", markup=False),
-        console=Console(stderr=True),
-        disable=not shown,
-        redirect_stdout=False,
-    )
-
-
-def _status(total: sinter.TaskStats, tasks_left: int) -> str:
-    if not tasks_left:
-        return "Done"
-    labels = total.json_metadata
-    name = printable(labels["code"])[:20]
-    counts = f"{total.errors:,}/{total.shots:,}"
-    return f"{tasks_left} to go; {name} {labels['basis']} p={labels['p']:g}: {counts}"
+def _status(collections: list[Collection], latest: sinter.TaskStats) -> str:
+    done = sum(collection.progress for collection in collections) / len(collections)
+    labels = latest.json_metadata
+    task = f"{printable(labels['code'])[:20]} {labels['basis']} p={labels['p']:g}"
+    return f"{done:.0%} done; {task}: {latest.errors:,} errors in {latest.shots:,} shots"

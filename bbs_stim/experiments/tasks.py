@@ -1,7 +1,7 @@
 """Memory experiments as `sinter.Task`s, each labelled with all that determines its rate."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -19,20 +19,22 @@ from bbs_stim.circuits.memory import (
     require_circuit_code,
 )
 from bbs_stim.circuits.noise import Noise, model_name
+from bbs_stim.codes.catalog import catalog_code, catalog_names
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.distances import code_distance, counted_distance
+from bbs_stim.decoding.identity import decoder_settings
+from bbs_stim.decoding.needs import Needs, error_model, needs_of, require_decodable
 from bbs_stim.decoding.registry import sinter_decoders
 from bbs_stim.errors import InputError, require_choice, require_integer, require_number
-from bbs_stim.experiments.baseline import SURFACE_FAMILY, baseline_codes
+from bbs_stim.experiments.baseline import baseline_codes
 from bbs_stim.experiments.labels import (
     USUAL_LAYOUT,
     code_labels,
-    decoder_settings,
     noise_label,
+    noise_rates,
     probed,
     proved_distance,
 )
-from bbs_stim.experiments.shards import error_model
 from bbs_stim.interop.files import load_code
 from bbs_stim.limits import MAX_ROUNDS
 
@@ -64,10 +66,10 @@ def sinter_tasks(
         codes: Codes, catalog names or code files.
         p: The noise strengths.
         bases: "X", "Z" or both.
-        decoders: Names from `sinter_decoders()`, or a mapping from names to decoders.
+        decoders: Names of ours or of sinter's, or a mapping from names to decoders.
         noise: A model's name, or a function from p to a `Noise`.
-        rounds: By default each code's distance, which is proved if need be. Code-capacity noise
-            always has one.
+        rounds: By default each code's distance, or with a warning its upper bound if 20 s do not
+            prove it. Code-capacity noise always has one.
         couplers: "long" or "nearest".
         layout: "neighbours" or "reach". It changes a rate only if noise grows with length.
         baseline: Add rotated surface codes, decoded by pymatching, of every odd distance from 3 to
@@ -92,29 +94,37 @@ def sinter_tasks(
         matching = baseline_decoders(chosen)
         plan += [(code, "long", USUAL_LAYOUT, matching) for code in baseline_codes(largest)]
 
+    named = baseline_decoders(chosen) | chosen
+    needs = {name: needs_of(decoder) for name, decoder in named.items()}
+    settings = {name: decoder_settings(decoder) for name, decoder in named.items()}
     tasks: dict[str, sinter.Task] = {}
     for code, coupler_kind, placed, code_decoders in plan:
         code_rounds = rounds or default_rounds(code)
         labels = code_labels(code, code_rounds, coupler_kind, placed, noisy_gates=noisy_gates)
-        labels["noise"] = noise_name
-        for (strength, faults), basis in product(swept.items(), memories):
+        for (strength, faults), basis, name in product(swept.items(), memories, code_decoders):
             circuit = memory_circuit(
                 code,
                 basis=basis,
                 rounds=code_rounds,
                 noise=faults,
                 couplers=coupler_kind,
+                detectors=needs[name].detectors,
                 layout=placed,
             )
-            for task in _tasks(circuit, labels | {"p": strength, "basis": basis}, code_decoders):
-                tasks.setdefault(task.strong_id(), task)
+            own = {"noise": noise_name, "p": strength, "basis": basis, "settings": settings[name]}
+            if noise_name.startswith("custom"):
+                own["noise_rates"] = noise_rates(faults)
+            if needs[name].detectors == "both":
+                own["detectors"] = "both"
+            task = _task(circuit, labels | own, name, needs[name])
+            tasks.setdefault(task.strong_id(), task)
     return list(tasks.values())
 
 
 def named_decoders(decoders: Decoders) -> dict[str, sinter.Decoder]:
     """The decoders that the argument names or holds."""
     if not isinstance(decoders, Mapping):
-        known = sinter_decoders()
+        known = sinter.BUILT_IN_DECODERS | sinter_decoders()
         names = [require_choice("decoder", n, known) for n in _listed("decoders", decoders)]
         return {name: known[name] for name in names}
     for name, decoder in _listed("decoders", decoders.items()):
@@ -131,22 +141,14 @@ def baseline_decoders(chosen: Mapping[str, sinter.Decoder]) -> dict[str, sinter.
     return {"pymatching": chosen.get("pymatching", sinter_decoders()["pymatching"])}
 
 
-def _tasks(
-    circuit: stim.Circuit, labels: dict[str, Any], decoders: Mapping[str, sinter.Decoder]
-) -> Iterator[sinter.Task]:
-    model = error_model(circuit)
-    for name, decoder in decoders.items():
-        if name == "pymatching" and labels["family"] != SURFACE_FAMILY:
-            # Refuse hyperedges now: sinter's own decoder of this name would take them in silence.
-            decoder.compile_decoder_for_dem(dem=model)
-        # The strong id depends on key order, so give it the order that the CSV has.
-        text = json.dumps(labels | {"settings": decoder_settings(decoder)}, sort_keys=True)
-        yield sinter.Task(
-            circuit=circuit,
-            detector_error_model=model,
-            decoder=name,
-            json_metadata=json.loads(text),
-        )
+def _task(circuit: stim.Circuit, labels: dict[str, Any], decoder: str, needs: Needs) -> sinter.Task:
+    model = error_model(circuit, needs.errors)
+    require_decodable(decoder, needs, model)
+    # The strong id depends on key order, so give it the order that the CSV has.
+    metadata = json.loads(json.dumps(labels, sort_keys=True))
+    return sinter.Task(
+        circuit=circuit, detector_error_model=model, decoder=decoder, json_metadata=metadata
+    )
 
 
 def _measured(given: CodeLike, *, prove: bool) -> Code:
@@ -162,13 +164,9 @@ def _measured(given: CodeLike, *, prove: bool) -> Code:
         return code
     if not prove:
         return replace(code, distance=counted_distance(code) or code.distance)
-    distance = code_distance(code, timeout=DISTANCE_SECONDS)
-    if distance.lower < distance.upper:
-        raise InputError(
-            f"The distance of {code.name!r} was not proved in {DISTANCE_SECONDS} s ({distance}), "
-            f"so it cannot set the rounds. Give them, as in rounds={distance.upper}."
-        )
-    return replace(code, distance=distance)
+    if code.name in catalog_names() and code.distance == catalog_code(code.name).distance:
+        return code  # far longer than we could wait has been spent on its bounds
+    return replace(code, distance=code_distance(code, timeout=DISTANCE_SECONDS))
 
 
 def _noises(noise: NoiseModel, p: object) -> tuple[dict[float, Noise], dict[float, Noise]]:

@@ -1,3 +1,4 @@
+import hashlib
 from collections import Counter
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import pytest
 import sinter
 from ldpc.sinter_decoders import SinterBpOsdDecoder
 
+from bbs_stim.circuits.noise import Noise
 from bbs_stim.decoding.registry import sinter_decoders
 from bbs_stim.errors import InputError
 from bbs_stim.experiments import collection
@@ -117,9 +119,42 @@ def test_matching_on_a_bbs_code_is_refused_before_any_shot(out):
     assert not out.exists()
 
 
-def test_a_decoder_that_works_only_through_files_is_refused():
-    with pytest.raises(InputError, match="no compile_decoder_for_dem"):
-        run(decoders={"ldpc": SinterBpOsdDecoder(max_iter=10)})
+def test_a_decoder_that_works_only_through_files_runs(out):
+    decoders = {"ldpc": SinterBpOsdDecoder(max_iter=10, osd_method="osd_cs", osd_order=5)}
+    (theirs,), (ours,) = run(bases="Z", decoders=decoders, out=out), run(bases="Z")
+    assert theirs.errors == pytest.approx(ours.errors, rel=0.4)
+    assert run(bases="Z", decoders=decoders, out=out, seed=2)[0].errors == theirs.errors
+    with pytest.raises(InputError, match="implements neither"):
+        run(decoders={"idle": sinter.Decoder()})
+
+
+def from_another_platform(total):
+    return total.with_edits(strong_id=total.strong_id[::-1])
+
+
+def test_a_file_from_a_platform_with_other_strong_ids_resumes(out):
+    out.write_text(before := csv_text(map(from_another_platform, first := run())))
+    assert counts_of(run(out=out)) == counts_of(first)
+    assert out.read_text() == before
+    assert streams_in(run(out=out, max_shots=1500)[0]) == {"1": 1500}
+    assert [total.shots for total in sinter.read_stats_from_csv_files(out)] == [1500, 1500]
+
+
+def test_a_task_under_two_strong_ids_counts_both_towards_its_limit(out):
+    (first,) = run(bases="Z")
+    out.write_text(csv_text([from_another_platform(first), first]))
+    (total,) = run(bases="Z", out=out, max_shots=2500)
+    assert (total.shots, streams_in(total)) == (2500, {"1": 1500})
+
+
+def test_custom_noise_records_its_rates_and_rows_without_them_resume(out):
+    options = {"bases": "Z", "noise": lambda p: Noise(two_qubit=p, measure=0.02)}
+    (task,) = sinter_tasks("9,1,3", 0.01, decoders="pymatching", **options)
+    assert task.json_metadata.pop("noise_rates") == {"two_qubit": 0.01, "measure": 0.02}
+    old_id = hashlib.sha256(task.strong_id_bytes()).hexdigest()
+    old = sinter.TaskStats(old_id, task.decoder, task.json_metadata, shots=1000, errors=7)
+    out.write_text(csv_text([old]))
+    assert counts_of(run(out=out, **options)) == [(1000, 7)]
 
 
 def test_a_decoder_defined_in_the_script_is_told_why_it_cannot_travel():

@@ -12,7 +12,7 @@ from bbs_stim.codes.code import Code
 from bbs_stim.codes.regions import Torus
 from bbs_stim.decoding.registry import sinter_decoders
 from bbs_stim.distance.bounds import CodeDistance, Distance
-from bbs_stim.errors import InputError
+from bbs_stim.errors import CodeWarning, InputError
 from bbs_stim.experiments.baseline import family_of, surface_code
 from bbs_stim.experiments.tasks import sinter_tasks
 from bbs_stim.interop.files import load_code
@@ -80,12 +80,16 @@ def test_given_rounds_need_no_timed_proof_so_the_task_is_the_same_on_every_machi
     assert only(replace(load_code("78,8,6"), distance=None), rounds=1).json_metadata["d"] is None
 
 
-def test_loose_bounds_on_record_do_not_set_the_rounds(monkeypatch):
+def test_loose_bounds_on_record_do_not_set_the_rounds():
     code, loose = load_code("9,1,3"), Distance(1, 5, (0, 1, 2, 3, 4))
     assert only(replace(code, distance=CodeDistance(loose, loose))).json_metadata["rounds"] == 3
-    monkeypatch.setattr("bbs_stim.experiments.tasks.DISTANCE_SECONDS", 0.01)
-    with pytest.raises(InputError, match="cannot set the rounds"):
-        only("512,18,19")
+
+
+def test_a_catalog_code_with_only_bounds_runs_at_once_with_a_warning(monkeypatch):
+    monkeypatch.delattr("bbs_stim.experiments.tasks.code_distance")
+    with pytest.warns(CodeWarning, match="upper bound sets the rounds"):
+        labels = only("512,18,19", noise="phenomenological").json_metadata
+    assert (labels["rounds"], labels["d"]) == (19, None)
 
 
 def test_a_circuit_that_fails_sooner_than_its_code_or_might_says_so():
