@@ -1,6 +1,7 @@
 """ldpc's BP-OSD and BP-LSD as sinter decoders, with every setting spelled out."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,9 +10,10 @@ import numpy as np
 
 from bbs_stim.decoding.base import Decoder, Predictor, Settings
 from bbs_stim.decoding.problem import Bytes, Problem
-from bbs_stim.errors import InputError, require_choice
+from bbs_stim.errors import require_choice
 from bbs_stim.limits import MAX_OSD_BYTES
 
+_SUSPECTS = 10_000
 _FAINTEST, _EVEN = 1e-300, 0.499  # ldpc takes a belief of exactly 0 for an error
 _SAFE_ITERATIONS = 100  # so few cannot take min-sum's messages to infinity
 
@@ -55,6 +57,8 @@ class BpOsd(_BeliefDecoder):
     """BP, then ordered-statistics decoding: a combination sweep, or OSD-0 when the order is 0.
 
     The order cannot exceed the model's number of columns less its rank, and is clamped to it.
+    ldpc's sweep needs the square of that number in bytes. Where that is too much, it is made over
+    the 10,000 errors that BP suspects most.
     """
 
     algorithm = "bposd"
@@ -66,26 +70,35 @@ class BpOsd(_BeliefDecoder):
         self._settle_integer("osd_order", 0, 1_000)
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
-        detectors, errors = problem.checks.shape
-        self._affordable_order(max(errors - detectors, 0), errors)  # spares a huge model its rank
-        order = self._affordable_order(_free_columns(problem), errors)
-        decoder = ldpc.BpOsdDecoder(
-            **self._belief_arguments(problem),
-            osd_method="osd_cs" if order else "osd_0",
-            osd_order=order,
-        )
-        return partial(_decode_each, decoder, problem), {"osd_order": order}
-
-    def _affordable_order(self, free: int, errors: int) -> int:
+        free = _free_columns(problem)
         order = min(self.osd_order, free)
-        needed = free * (free + order * (order - 1) // 2)
-        if order and needed > MAX_OSD_BYTES:
-            raise InputError(
-                f"bposd of order {order} needs at least {needed / 1e9:.1f} GB for this model of "
-                f"{errors:,} errors. Use relay or bplsd, keep the detectors of one basis only, or "
-                "set osd_order=0."
-            )
-        return order
+        if not order or free * (free + order * (order - 1) // 2) <= MAX_OSD_BYTES:
+            find = partial(_find_errors, self._ldpc_decoder(problem, order))
+            return partial(_decode_each, find, problem), {"osd_order": order}
+        find = partial(self._sweep_suspects, self._ldpc_decoder(problem, 0))
+        adjusted: Settings = {"osd_order": order, "osd_columns": _SUSPECTS}
+        return partial(_decode_each, find, problem), adjusted
+
+    def _ldpc_decoder(self, problem: Problem, order: int) -> ldpc.BpOsdDecoder:
+        method = "osd_cs" if order else "osd_0"
+        return ldpc.BpOsdDecoder(
+            **self._belief_arguments(problem), osd_method=method, osd_order=order
+        )
+
+    def _sweep_suspects(self, osd_0: Any, problem: Problem, events: Bytes) -> Bytes:
+        """Improve OSD-0's answer by a sweep over the errors that BP suspects most."""
+        errors = _find_errors(osd_0, problem, events)
+        if osd_0.converge:
+            return errors
+        suspects = np.argsort(osd_0.log_prob_ratios, kind="stable")[:_SUSPECTS]
+        columns = np.union1d(suspects, np.flatnonzero(errors))
+        checks, priors = problem.checks[:, columns], np.asarray(osd_0.channel_probs)[columns]
+        part = replace(problem, checks=checks, priors=priors, heralds=None)
+        sweep = self._ldpc_decoder(part, min(self.osd_order, _free_columns(part)))
+        other = _find_errors(sweep, part, np.asarray(checks @ errors[columns], np.uint8) % 2)
+        if part.weights @ other < part.weights @ errors[columns]:
+            errors[columns] = other
+        return errors
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +126,7 @@ class BpLsd(_BeliefDecoder):
             lsd_order=order,
             bits_per_step=1,
         )
-        return partial(_decode_each, decoder, problem), {"lsd_order": order}
+        return partial(_decode_each, partial(_find_errors, decoder), problem), {"lsd_order": order}
 
 
 def _free_columns(problem: Problem) -> int:
@@ -121,11 +134,13 @@ def _free_columns(problem: Problem) -> int:
     return errors - (detectors - problem.conserved.shape[0])
 
 
-def _decode_each(decoder: Any, problem: Problem, events: Bytes) -> Bytes:
+def _decode_each(
+    find_errors: Callable[[Problem, Bytes], Bytes], problem: Problem, events: Bytes
+) -> Bytes:
     problem.require_explicable(events)
     flips = np.zeros((len(events), len(problem.assumed_flips)), dtype=np.uint8)
     for shot in np.flatnonzero(events.any(axis=1)):
-        flips[shot] = problem.solve_with(partial(_find_errors, decoder, problem), events[shot])
+        flips[shot] = problem.solve_with(partial(find_errors, problem), events[shot])
     return flips
 
 

@@ -89,8 +89,10 @@ def reduce_model(model: ErrorMatrices) -> Problem:
 def heralded_problem(heralds: Heralds) -> Problem:
     """The problem of a model with heralds, in which no error is likelier than not."""
     model = heralds.model
-    nothing = (pack(np.zeros(m.shape[0], np.uint8)) for m in (model.checks, model.observables))
-    return Problem(model.checks, model.observables, model.priors, *nothing, heralds)
+    events, flips = (
+        pack(np.zeros(m.shape[0], np.uint8)) for m in (model.checks, model.observables)
+    )
+    return Problem(model.checks, model.observables, model.priors, events, flips, heralds)
 
 
 def inexplicable(shot: str) -> InputError:

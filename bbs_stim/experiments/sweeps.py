@@ -91,8 +91,16 @@ def sweep(
         for task in tasks:
             earlier, *elsewhere = earlier_totals(task, writer.earlier if writer else {})
             payload = Payload.of(task, by_name[task.decoder], earlier.strong_id)
-            limits = {"seed": seed, "max_shots": max_shots, "max_errors": max_errors}
-            collections.append(Collection(payload, earlier, elsewhere, **limits))
+            collections.append(
+                Collection(
+                    payload,
+                    earlier,
+                    elsewhere,
+                    seed=seed,
+                    max_shots=max_shots,
+                    max_errors=max_errors,
+                )
+            )
         del tasks  # their error models are large, and workers make their own
         _try_decoders(collections)
         collect(collections, workers, writer.append if writer else lambda _: None, progress)
@@ -134,7 +142,7 @@ def collect(
                     save(row)
     if show_progress:
         shots = sum(collection.total.shots for collection in collections)
-        print(f"100% done: {shots:,} shots in {len(collections)} tasks.", file=sys.stderr)
+        print(f"100% done: {shots:,} shots in all.", file=sys.stderr)
 
 
 def _count(name: str, value: object) -> int:

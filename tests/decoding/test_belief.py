@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import stim
 
-from bbs_stim import InputError, Noise, load_code, memory_circuit
+from bbs_stim import Noise, load_code, memory_circuit
 from bbs_stim.decoding.belief import BpLsd, BpOsd
 from bbs_stim.decoding.problem import pack
 from bbs_stim.error_model import error_matrices
-from tests.decoding.shots import decode, predict
+from tests.decoding.shots import decode, failures, predict
 
 THREE_COLUMNS = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
 
@@ -33,11 +33,14 @@ def test_numpy_scalars_become_plain_settings():
     assert predict(decoder, THREE_COLUMNS, [0]) == [[0]]
 
 
-def test_a_sweep_too_large_for_memory_is_refused(monkeypatch):
+def test_a_sweep_too_large_for_memory_is_made_over_the_likeliest_errors(monkeypatch):
+    circuit = memory_circuit(load_code("42,6,4"), noise=Noise.uniform(0.004))
+    dem, weak = circuit.detector_error_model(), {"max_iter": 3, "schedule": "parallel"}
+    whole, none = (failures(BpOsd(osd_order=order, **weak), dem, 600) for order in (7, 0))
     monkeypatch.setattr("bbs_stim.decoding.belief.MAX_OSD_BYTES", 0)
-    with pytest.raises(InputError, match="Use relay or bplsd"):
-        predict(BpOsd(), THREE_COLUMNS)
-    assert predict(BpOsd(osd_order=0), THREE_COLUMNS, [0]) == [[0]]
+    monkeypatch.setattr("bbs_stim.decoding.belief._SUSPECTS", 250)
+    assert BpOsd().compile_decoder_for_dem(dem=dem).settings["osd_columns"] == 250
+    assert failures(BpOsd(**weak), dem, 600) < (whole + none) / 2 < none
 
 
 @pytest.mark.parametrize("kind", [BpOsd, BpLsd])
