@@ -1,16 +1,24 @@
 """The fewest faults that flip an observable of a stim circuit and no detector."""
 
+import time
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import stim
 
-from bbs_stim.algebra.fields import finite_field
+from bbs_stim.circuits.fault_search import F, FaultSearch, FaultTable
+from bbs_stim.circuits.faults import HERALDED, Flips, circuit_channels, model_channels
+from bbs_stim.circuits.witnesses import checked_model_witness, checked_witness
 from bbs_stim.distance.bounds import Bounds
-from bbs_stim.distance.effort import effort_within
-from bbs_stim.distance.parts import independent_parts
-from bbs_stim.distance.solver import NoLogicalError, prove_distances
-from bbs_stim.error_model import ErrorMatrices, error_matrices
+from bbs_stim.distance.effort import Effort, effort_within
+from bbs_stim.distance.solver import NoLogicalError
 from bbs_stim.errors import InputError
+from bbs_stim.limits import MAX_MODEL_SIZE
+from bbs_stim.status import status_line
+
+_READING_SECONDS = 1.0  # given to reading faults, besides half of the timeout
+_OVERTIME_SECONDS = 3.0  # how long a first witness is sought after the timeout
+_MAX_STEPS = 10 * MAX_MODEL_SIZE  # instructions and targets, with loops unrolled
 
 
 @dataclass(frozen=True)
@@ -18,8 +26,8 @@ class CircuitDistance(Bounds):
     """Proved bounds on a circuit's distance.
 
     Attributes:
-        witness: `upper` faults that together flip an observable and no detector, each explained
-            by stim with one place in the circuit where it can happen.
+        witness: `upper` faults, each of a different channel, that together flip an observable and
+            no detector. Each has one place in the circuit, or none if it is from an error model.
     """
 
     witness: tuple[stim.ExplainedError, ...]
@@ -29,78 +37,135 @@ class CircuitDistance(Bounds):
 
 
 def circuit_distance(
-    circuit: stim.Circuit,
+    circuit: stim.Circuit | stim.DetectorErrorModel,
     *,
     timeout: float | None = None,
     workers: int | None = None,
     progress: bool = False,
 ) -> CircuitDistance:
-    """Prove the distance of any noisy stim circuit, hyperedges and all.
+    """Prove the distance of any noisy stim circuit or detector error model, hyperedges and all.
 
     A fault is anything that one noise channel can do with non-zero probability, so a two-qubit
-    Pauli error after a gate counts once.
+    Pauli error after a gate counts once. A channel has one outcome at a time. In an error model,
+    each `error` is a channel.
 
     Args:
-        circuit: A circuit with noise, detectors and observables.
+        circuit: A circuit with noise, detectors and observables, or an error model.
         timeout: Seconds after which to settle for bounds; None waits for the proof.
         workers: The number of threads; every core by default.
         progress: Whether to show the bounds on stderr as they close.
+
+    Raises:
+        InputError: There is no undetected logical error, or none was found in time.
 
     >>> circuit_distance(stim.Circuit.generated(
     ...     "color_code:memory_xyz", distance=5, rounds=2, after_clifford_depolarization=0.001
     ... ))
     <CircuitDistance 3>
     """
-    effort, model = effort_within(timeout, workers), _error_matrices(circuit)
-    problem = {"circuit distance": independent_parts(model.checks, model.observables)}
-    try:
-        [distance] = prove_distances(problem, finite_field(2), effort, progress)
-    except NoLogicalError:
-        raise NoLogicalError(
-            "No set of this circuit's faults flips an observable without a detector, so it has "
-            "no distance. Check that its noise can reach the observables."
-        ) from None
-    faults = circuit.explain_detector_error_model_errors(
-        dem_filter=_faults(model, distance.witness), reduce_to_one_representative_error=True
-    )
-    return CircuitDistance(distance.lower, distance.upper, tuple(faults))
+    effort = effort_within(timeout, workers)
+    _require_usable(circuit)
+    if isinstance(circuit, stim.Circuit):
+        lower, faults = _lightest_error(circuit_channels(circuit), "circuit", effort, progress)
+        return CircuitDistance(lower, len(faults), checked_witness(circuit, faults))
+    lower, errors = _lightest_error(model_channels(circuit), "error model", effort, progress)
+    return CircuitDistance(lower, len(errors), checked_model_witness(circuit, errors))
 
 
 def fault_text(fault: stim.ExplainedError) -> str:
     """A fault on one line: when and where it happens, and what it flips."""
+    flipped = " ".join(str(term.dem_target) for term in fault.dem_error_terms)
+    if not fault.circuit_error_locations:
+        return f"an error that flips {flipped}"
     [place] = fault.circuit_error_locations
+    source = place.instruction_targets.gate
     effects = [
         f"{t.gate_target.pauli_type}{t.gate_target.value}" for t in place.flipped_pauli_product
     ]
-    if place.flipped_measurement is not None:
+    # stim gives no `flipped_measurement` for a record that measures no qubit.
+    if source in HERALDED:
+        [target] = place.instruction_targets.targets_in_range
+        effects = [*(effects or [f"I{target.gate_target.value}"]), "and a herald"]
+    elif source == "MPAD":
+        effects.append("a wrong measurement")
+    elif place.flipped_measurement is not None:
         effects.append(f"a wrong measurement {place.flipped_measurement.record_index}")
-    flipped = " ".join(str(term.dem_target) for term in fault.dem_error_terms)
-    source = place.instruction_targets.gate
     return f"tick {place.tick_offset}: {' '.join(effects)} from {source} flips {flipped}"
 
 
-def _error_matrices(circuit: stim.Circuit) -> ErrorMatrices:
-    if not isinstance(circuit, stim.Circuit):
-        raise InputError(f"circuit_distance takes a stim.Circuit, not a {type(circuit).__name__}.")
-    if not circuit.num_observables:
-        raise InputError("The circuit has no OBSERVABLE_INCLUDE, so nothing in it can fail.")
-    try:
-        dem = circuit.detector_error_model(approximate_disjoint_errors=True)
-    except (ValueError, IndexError) as error:
-        reason = str(error).partition("\n")[0]
-        raise InputError(f"stim cannot make an error model of the circuit: {reason}") from error
-    if not dem.num_errors:
+def _require_usable(source: object) -> None:
+    if not isinstance(source, stim.Circuit | stim.DetectorErrorModel):
         raise InputError(
-            "The circuit has no noise that reaches a detector or an observable, so there are no "
+            "circuit_distance takes a stim.Circuit or a stim.DetectorErrorModel, "
+            f"not a {type(source).__name__}."
+        )
+    is_circuit = isinstance(source, stim.Circuit)
+    if not source.num_observables:
+        lack = "circuit has no OBSERVABLE_INCLUDE" if is_circuit else "model has no observable"
+        raise InputError(f"The {lack}, so nothing in it can fail.")
+    rows, steps = max(source.num_detectors, source.num_observables), _unrolled_size(source)
+    if rows > MAX_MODEL_SIZE or steps > _MAX_STEPS:
+        raise InputError(
+            f"With loops unrolled there are {rows:,} detectors or observables and {steps:,} "
+            f"operations; the limits are {MAX_MODEL_SIZE:,} and {_MAX_STEPS:,}. "
+            "Use fewer rounds or a smaller code."
+        )
+    if is_circuit:
+        try:
+            source.without_noise().detector_error_model()  # refuses random detectors
+        except (ValueError, IndexError) as error:
+            reason = str(error).partition("\n")[0]
+            raise InputError(f"stim cannot make an error model of the circuit: {reason}") from error
+
+
+def _unrolled_size(block: stim.Circuit | stim.DetectorErrorModel, looped: bool = False) -> int:
+    size = len(block)
+    for item in block:
+        if isinstance(item, stim.CircuitRepeatBlock | stim.DemRepeatBlock):
+            size += item.repeat_count * (1 + _unrolled_size(item.body_copy(), True))
+        elif looped and isinstance(item, stim.CircuitInstruction):
+            size += len(item.targets_copy())
+    return size
+
+
+def _lightest_error(
+    channels: Iterator[Mapping[Flips, F]], kind: str, effort: Effort, progress: bool
+) -> tuple[int, dict[Flips, F]]:
+    """A lower bound and a witness. If time is short, the witness is among the first channels."""
+    table, give_up = FaultTable(channels), None
+    while True:
+        with status_line(progress) as show:
+            show(f"Reading the {kind}'s faults")
+            # Preparing the solver takes about as long as reading did, so it gets half the time.
+            now = time.monotonic()
+            table.read_until(now + max(0, effort.deadline - now) / 2 + _READING_SECONDS)
+        search = FaultSearch(table)
+        search.advance(effort, progress)
+        give_up = give_up or max(effort.deadline, time.monotonic()) + _OVERTIME_SECONDS
+        with status_line(progress and not search.finished) as show:
+            while not search.finished:
+                if effort.spent and (search.witness or time.monotonic() > give_up):
+                    break
+                show(f"Keeping exclusive outcomes apart: the distance is at least {search.lower}")
+                search.advance(effort, False)
+        if search.witness:
+            return search.lower, search.witness
+        if table.complete and search.finished:
+            raise _no_distance(kind, noisy=bool(table.free or table.exclusive))
+        if time.monotonic() > give_up:
+            raise InputError(
+                "No undetected logical error was found before the timeout. If there is one, its "
+                f"number of faults is at least {search.lower}. Give a longer timeout, or none."
+            )
+
+
+def _no_distance(kind: str, noisy: bool) -> InputError:
+    if not noisy:
+        return InputError(
+            f"The {kind} has no noise that reaches a detector or an observable, so there are no "
             "faults to count. Add noise; its strength does not matter."
         )
-    return error_matrices(dem)
-
-
-def _faults(model: ErrorMatrices, columns: tuple[int, ...]) -> stim.DetectorErrorModel:
-    lines = []
-    for column in columns:
-        detectors = (f"D{row}" for row in model.checks[:, column].nonzero()[0])
-        observables = (f"L{row}" for row in model.observables[:, column].nonzero()[0])
-        lines.append(" ".join(["error(1)", *detectors, *observables]))
-    return stim.DetectorErrorModel("\n".join(lines))
+    return NoLogicalError(
+        f"No set of this {kind}'s faults flips an observable without a detector, so it has "
+        "no distance. Check that its noise can reach the observables."
+    )

@@ -1,7 +1,9 @@
 """`bbs-stim distance`."""
 
 import json
+import re
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +14,8 @@ from bbs_stim.cli import options
 from bbs_stim.errors import InputError
 
 if TYPE_CHECKING:
+    import stim
+
     from bbs_stim.codes.code import Code
 
 
@@ -23,7 +27,8 @@ def command(
     smooth: options.Smooth = "0,1",
     rough: options.Rough = "1,0",
     circuit: Annotated[
-        Path | None, Option(help="A noisy stim circuit instead of a code; - reads stdin.")
+        Path | None,
+        Option(help="A noisy stim circuit or error model instead of a code; - reads stdin."),
     ] = None,
     timeout: Annotated[
         float | None, Option(help="Settle for bounds after so many seconds.")
@@ -35,7 +40,7 @@ def command(
     quiet: options.Quiet = False,
     as_json: options.Json = False,
 ) -> None:
-    """Prove the distance of a code or of a stim circuit, with a witness."""
+    """Prove the distance of a code, a stim circuit or an error model, with a witness."""
     if circuit is None:
         if all(value is None for value in (code, a, b, size)):
             raise InputError("Give --code, or --circuit, or all three of -a, -b and --size.")
@@ -73,19 +78,36 @@ def _code_report(
 def _circuit_report(
     path: Path, timeout: float | None, workers: int | None, progress: bool
 ) -> tuple[dict[str, object], str]:
-    import stim
-
     from bbs_stim.circuits.distances import circuit_distance, fault_text
-    from bbs_stim.interop.text import decode_text, read_text
-    from bbs_stim.limits import MAX_FILE_BYTES
 
-    piped = str(path) == "-"
-    text = decode_text(sys.stdin.buffer.read(MAX_FILE_BYTES), "stdin") if piped else read_text(path)
-    try:
-        circuit = stim.Circuit(text)
-    except (ValueError, IndexError) as error:
-        raise InputError(f"{'stdin' if piped else path} is not a stim circuit: {error}") from error
-    found = circuit_distance(circuit, timeout=timeout, workers=workers, progress=progress)
+    start = time.monotonic()
+    source = _circuit_or_model(path)
+    if timeout is not None and timeout > 0:
+        timeout = max(0, timeout - (time.monotonic() - start))
+    found = circuit_distance(source, timeout=timeout, workers=workers, progress=progress)
     faults = [fault_text(fault) for fault in found.witness]
     report = {"lower": found.lower, "upper": found.upper, "exact": found.exact, "witness": faults}
     return report, "\n  ".join([f"circuit distance = {found}\nWitness:", *faults])
+
+
+def _circuit_or_model(path: Path) -> "stim.Circuit | stim.DetectorErrorModel":
+    """Read either, telling them apart by the instructions that only an error model has."""
+    import stim
+
+    from bbs_stim.interop.text import decode_text, read_text
+    from bbs_stim.limits import MAX_FILE_BYTES
+
+    if str(path) == "-":
+        name, data = "stdin", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        if len(data) > MAX_FILE_BYTES:
+            raise InputError(f"stdin is over the limit of {MAX_FILE_BYTES:,} bytes for a file.")
+        text = decode_text(data, name)
+    else:
+        name, text = str(path), read_text(path)
+    is_model = re.search(r"(?im)^[ \t]*(error[(\[]|logical_observable|shift_detectors)", text)
+    try:
+        # Without the newline, a tag that is still open at the end crashes stim.
+        return (stim.DetectorErrorModel if is_model else stim.Circuit)(text + "\n")
+    except (ValueError, IndexError) as error:
+        kind = "detector error model" if is_model else "circuit"
+        raise InputError(f"{name} is not a stim {kind}: {error}") from error

@@ -1,3 +1,4 @@
+import io
 import json
 from dataclasses import replace
 
@@ -47,6 +48,26 @@ def test_a_circuit_is_reported_with_its_faults(cli, tmp_path):
     outcome = cli("distance", "--circuit", tmp_path / "circuit.stim")
     assert outcome.out.startswith("circuit distance = 3\n")
     assert outcome.out.count("from DEPOLARIZE") == 3
+
+
+def test_an_exported_error_model_is_read_from_a_file_or_stdin(cli, tmp_path, monkeypatch):
+    path = tmp_path / "model.dem"
+    cli("export", "--code", "25,1,5", "--format", "dem", "-p", 0.001, "--out", path)
+    expected = len(stim.DetectorErrorModel.from_file(path).shortest_graphlike_error())
+    outcome = cli("distance", "--circuit", path)
+    assert outcome.out.startswith(f"circuit distance = {expected}\n")
+    assert outcome.out.count("an error that flips") == expected
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
+    assert cli("distance", "--circuit", "-").out == outcome.out
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [("error(0.1) D0 X1", "not a stim detector error model"), ("H[open", "not a stim circuit")],
+)
+def test_a_broken_file_is_named_for_what_it_resembles(cli, tmp_path, text, complaint):
+    (tmp_path / "file").write_text(text)
+    assert complaint in cli("distance", "--circuit", tmp_path / "file").err
 
 
 @pytest.mark.parametrize(
