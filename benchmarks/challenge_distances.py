@@ -9,6 +9,7 @@ if a lower bound is above a published witness, or an upper bound below a certifi
 
 import json
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def certified_distances(path):
 
 def main(folder, seconds):
     code_distance(load_code("128,6,8"))  # compiles
-    tally = Counter()
+    tally, start = Counter(), time.process_time()
     for path in sorted((folder / "codes").glob("*.json")):
         code = load_code(path)
         found = code_distance(Code(code.hx, code.hz), timeout=seconds, workers=1)
@@ -43,6 +44,7 @@ def main(folder, seconds):
         print(f"{path.stem}: {found}; {published}{'; CONTRADICTION' * bool(wrong)}", flush=True)
     for name, count in tally.items():
         print(f"{name}: {count}")
+    print(f"CPU seconds: {time.process_time() - start:.0f}")
     return bool(tally["contradictions"]) or not tally["codes"]
 
 

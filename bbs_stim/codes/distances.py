@@ -2,6 +2,8 @@
 
 from math import inf
 
+import numpy as np
+
 from bbs_stim.algebra.echelon import Row, row_space
 from bbs_stim.algebra.fields import Field, finite_field
 from bbs_stim.algebra.matrices import Matrix, from_rows, rows_of
@@ -46,7 +48,7 @@ def code_distance(
     problems = {"dX": [Part(code.hz, lz, qubits)], "dZ": [Part(code.hx, lx, qubits)]}
     known = {}
     for (name, [part]), logicals, witness in zip(problems.items(), (lx, lz), stored, strict=True):
-        [lightest] = rows_of(logicals[[logicals.getnnz(axis=1).argmin()]])
+        lightest = lightest_row(logicals)
         require_witness(part.checks, part.logicals, lightest, field)
         known[name] = min(witness or lightest, lightest, key=len)
     if lx.shape[0] < code.k:
@@ -70,6 +72,11 @@ def stored_witnesses(code: Code) -> tuple[Row | None, Row | None]:
         return operator
 
     return verified(code.distance.x, code.hx, code.hz), verified(code.distance.z, code.hz, code.hx)
+
+
+def lightest_row(matrix: Matrix) -> Row:
+    """The first of the rows with the fewest entries."""
+    return rows_of(matrix[[np.diff(matrix.indptr).argmin()]])[0]
 
 
 def _logicals_within(code: Code, field: Field, effort: Effort) -> tuple[Matrix, Matrix]:

@@ -65,7 +65,10 @@ def central_cut(graph: Tanner) -> Indices:
 
 @compiled()
 def central_order(graph: Tanner) -> Indices:
-    """The columns from the boundaries inwards: by weight, smoothed over their neighbours."""
+    """The columns from the boundaries inwards: by weight, smoothed over their neighbours.
+
+    Reading version 1 code files with k > 53 relies on this very order; see `interop.rechecks`.
+    """
     starts, checks = graph.column_starts, graph.column_checks
     depths = np.empty(len(graph.labels))
     for column in range(len(depths)):

@@ -12,12 +12,13 @@ from bbs_stim.distance.bounds import CodeDistance, Distance
 from bbs_stim.errors import InputError, require_choice, require_integer
 from bbs_stim.interop.checks import from_supports, imported_code, require_binary, supports_of
 from bbs_stim.interop.json_text import format_object, require_keys, require_text
-from bbs_stim.interop.validation import require_consistent, require_dimension
+from bbs_stim.interop.validation import has_many_logicals, require_consistent, require_dimension
 from bbs_stim.limits import MAX_QUBITS
 
 # The schema's own limits, which bind what we write but not what we read.
 _MOST_QUBITS, _MOST_CHECKS, _HEAVIEST_CHECK, _LONGEST_NAME = 700, 10_000, 32, 200
 _DISTANCE_SECONDS = 60
+_BUILT, _IMPORTED = "bbs_stim (", "Given by its check matrices."  # how our constructions begin
 
 
 def read_challenge(record: Record, default_name: str) -> Code:
@@ -39,6 +40,9 @@ def read_challenge(record: Record, default_name: str) -> Code:
         origin=_read_origin(record["provenance"]) if "provenance" in record else "",
     )
     require_consistent(code)
+    construction = record.get("provenance", {}).get("construction") or ""
+    if code.distance and has_many_logicals(code) and construction.startswith((_BUILT, _IMPORTED)):
+        _warn_of_false_claims(code, code.distance, record["distance"])
     return code
 
 
@@ -88,6 +92,24 @@ def _read_distance(record: Any) -> CodeDistance:
     return CodeDistance(*sides)
 
 
+def _warn_of_false_claims(code: Code, read: CodeDistance, record: Record) -> None:
+    """We take no claim on trust, but whoever exported a false one may have published it."""
+    from bbs_stim.interop.rechecks import rechecked_distance, warn_of_false_distances
+
+    x, z = (
+        replace(side, lower=side.upper) if record[basis].get("confidence") == "exact" else side
+        for basis, side in (("X", read.x), ("Z", read.z))
+    )
+    proved = rechecked_distance(code, CodeDistance(x, z))
+    changes = [
+        f"{noun} was marked as exactly {claimed} and is {found}"
+        for noun, claimed, found in (("dX", x, proved.x), ("dZ", z, proved.z))
+        if found.upper < claimed.lower
+    ]
+    if changes:
+        warn_of_false_distances(code, changes, "Prove its distances, and export it again.")
+
+
 def _read_origin(record: Any) -> str:
     require_keys("provenance", record, ("authors",), record)
     if not isinstance(record["authors"], list):
@@ -128,7 +150,7 @@ def _claim(distance: Distance) -> Record:
 
 def _construction(code: Code) -> str:
     if (recipe := code.recipe) is None:
-        return "Given by its check matrices."
+        return _IMPORTED
     method = "periodic" if isinstance(recipe.shape, Torus) else recipe.method
     grafts = f", then {len(recipe.grafts)} grafts" if recipe.grafts else ""
-    return f"bbs_stim ({method}): a = {recipe.a}, b = {recipe.b} on the {recipe.shape}{grafts}."
+    return f"{_BUILT}{method}): a = {recipe.a}, b = {recipe.b} on the {recipe.shape}{grafts}."

@@ -17,11 +17,11 @@ from bbs_stim.codes.records import Record
 from bbs_stim.errors import InputError, require_choice, require_integer
 from bbs_stim.interop.checks import by_row, from_supports, imported_code, supports_of
 from bbs_stim.interop.json_text import format_object, require_keys, require_text
-from bbs_stim.interop.validation import require_consistent, require_dimension
+from bbs_stim.interop.validation import has_many_logicals, require_consistent, require_dimension
 from bbs_stim.limits import MAX_FIELD_ORDER, MAX_QUBITS
 
 FORMAT = "bbs_stim code"
-VERSION = 1
+VERSION = 2  # has the keys of version 1, and says that its distances need no second check
 
 _NEEDED = ("format", "version", "field", "n", "k", "checks")
 _OPTIONAL = ("name", "origin", "flaws", "recipe", "distance", "schedule", "coefficients", "lattice")
@@ -37,7 +37,7 @@ def write_code_file(code: Code) -> str:
     coefficients = {basis: by_row(matrix, matrix.data) for basis, matrix in matrices.items()}
     record = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if _needs_version_2(code) else 1,
         "name": code.name,
         "origin": code.origin,
         "flaws": code.flaws,
@@ -56,7 +56,7 @@ def write_code_file(code: Code) -> str:
 
 def read_code_file(record: Record, default_name: str) -> Code:
     """The code in a parsed file, with every part checked against the others."""
-    _require_version(record)
+    version = _read_version(record)
     require_keys("It", record, _NEEDED, _OPTIONAL)
     field = require_integer("field", record["field"], 2, MAX_FIELD_ORDER)
     name = require_text("name", record.get("name")) or default_name
@@ -70,11 +70,22 @@ def read_code_file(record: Record, default_name: str) -> Code:
         lattice=_optional(record, "lattice", _read_lattice),
     )
     require_dimension(code, record["k"])
+    if version == 1 and _needs_version_2(code):
+        from bbs_stim.interop.rechecks import rechecked  # loads numba, which takes a moment
+
+        require_consistent(replace(code, distance=None))
+        code = rechecked(code)
     require_consistent(code)
     return code
 
 
-def _require_version(record: Record) -> None:
+def _needs_version_2(code: Code) -> bool:
+    schedule = code.schedule
+    has_bounds = code.distance or (schedule and (schedule.x_memory or schedule.z_memory))
+    return bool(has_bounds) and has_many_logicals(code)
+
+
+def _read_version(record: Record) -> int:
     if record.get("format") != FORMAT:
         raise InputError(
             f'It is neither our code file, which says "format": "{FORMAT}", '
@@ -86,6 +97,7 @@ def _require_version(record: Record) -> None:
             f"It is in version {version} of the format, and this bbs_stim reads versions up to "
             f"{VERSION}. Upgrade bbs_stim to open it."
         )
+    return version
 
 
 def _read_checks(record: Record, basis: str) -> Matrix:

@@ -17,6 +17,13 @@ from bbs_stim.errors import InputError
 from bbs_stim.interop.checks import from_supports, supports_of
 from bbs_stim.limits import MAX_SCHEDULE_LAYERS
 
+_MOST_SAFE_LOGICALS = 53
+
+
+def has_many_logicals(code: Code) -> bool:
+    """Whether the bbs_stim that wrote version 1 files could get this code's distances wrong."""
+    return code.field == 2 and code.k > _MOST_SAFE_LOGICALS
+
 
 def require_dimension(code: Code, claimed: Any) -> None:
     """Insist that a file's k is that of its checks."""

@@ -5,8 +5,11 @@ import pytest
 
 from bbs_stim import Code, InputError, Region, Torus, build_code, code_distance
 from bbs_stim.algebra.fields import finite_field
+from bbs_stim.codes import distances
 from bbs_stim.codes.catalog import catalog_code, catalog_entries
 from bbs_stim.codes.distances import counted_distance
+from bbs_stim.distance import effort
+from bbs_stim.distance.bounds import CodeDistance, Distance
 from bbs_stim.distance.solver import is_logical
 
 
@@ -27,7 +30,7 @@ def assert_witnesses_hold(code, distance):
     ],
 )
 def test_published_distances(name, dx, dz):
-    code = catalog_code(name)
+    code = replace(catalog_code(name), distance=None)
     found = code_distance(code)
     assert (found.x.lower, found.z.lower, found.exact) == (dx, dz, True)
     assert_witnesses_hold(code, found)
@@ -64,6 +67,50 @@ def test_distances_on_record_are_not_trusted():
     assert code_distance(boastful).upper == 4
 
 
+def test_a_timed_bound_is_no_worse_than_the_stored_witness():
+    code = catalog_code("512,18,19")
+    found = code_distance(code, timeout=0)
+    assert code_distance(replace(code, distance=None), timeout=0).upper > code.distance.upper
+    assert (found.x.upper, found.z.upper) == (code.distance.x.upper, code.distance.z.upper)
+    assert found.lower == 1
+    assert_witnesses_hold(code, found)
+
+
+def test_a_false_stored_witness_is_passed_over():
+    code = catalog_code("128,6,8")
+    check = tuple(code.hx[0].indices.tolist())
+    for witness in check, (0, 1), (code.n,), ():
+        false = Distance(1, len(witness), witness)
+        found = code_distance(replace(code, distance=CodeDistance(false, false)))
+        assert str(found) == "dX = 9, dZ = 8"
+
+
+@pytest.mark.parametrize("quick", [0, 10**18], ids=["some logicals", "all logicals"])
+@pytest.mark.parametrize(
+    ("a", "b", "shape", "field", "d"),
+    [
+        ("x^3+y+y^2", "y^3+x+x^2", Torus(12, 6), 2, 12),
+        ("1+x", "1+y", Torus(5, 5), 2, 5),
+        ("1-x", "1-y", Torus(4, 4), 3, 4),
+    ],
+)
+def test_no_time_even_to_set_up_gives_true_bounds(a, b, shape, field, d, quick, monkeypatch):
+    code = build_code(a, b, shape, field)
+    monkeypatch.setattr(effort, "_SET_UP_SECONDS", 0)
+    monkeypatch.setattr(distances, "_QUICK_LOGICALS", quick)
+    found = code_distance(code, timeout=0)
+    assert found.lower == 1 < d <= found.upper
+    assert_witnesses_hold(code, found)
+    patient = code_distance(code, timeout=600)
+    assert (patient.lower, patient.exact) == (d, True)
+
+
+def test_a_false_counted_witness_is_a_loud_error(monkeypatch):
+    monkeypatch.setattr(distances, "every_logical", lambda *_, **__: (np.array([[0]]), False))
+    with pytest.raises(RuntimeError, match="not a logical"):
+        counted_distance(catalog_code("42,6,4"))
+
+
 def test_a_code_with_checks_of_one_type():
     found = code_distance(Code(np.zeros((0, 3)), [[1, 1, 0], [0, 1, 1]]))
     assert str(found) == "dX = 3, dZ = 1"
@@ -83,7 +130,7 @@ def test_the_whole_catalog_is_rebuilt_and_proved_again(entry):
     assert (code.n, code.k, code.weight) == (entry.n, entry.k, entry.weight)
     assert entry.name.split("-")[0] == f"{code.n},{code.k},{entry.distance.upper}"
     assert_witnesses_hold(code, entry.distance)
-    found = code_distance(code, timeout=None if entry.distance.exact else 5)
+    found = code_distance(replace(code, distance=None), timeout=None if entry.distance.exact else 5)
     for fresh, stored in (found.x, entry.distance.x), (found.z, entry.distance.z):
         assert max(fresh.lower, stored.lower) <= min(fresh.upper, stored.upper)
 

@@ -106,6 +106,26 @@ def test_ctrl_c_ends_the_compiled_search_and_its_threads(hard, interruptible, mo
         assert not thread.is_alive()
 
 
+@pytest.mark.parametrize(
+    ("answer", "lower", "flaw"),
+    [({0: 1}, 1, "not a logical"), ({}, 3, "lighter than the proved lower bound")],
+)
+def test_a_false_answer_of_the_search_is_a_loud_error(answer, lower, flaw, monkeypatch):
+    def advance(hunt, upper, effort):
+        hunt.lower = lower
+        return answer or {0: 1, 1: 1}
+
+    monkeypatch.setattr(binary.BinaryHunt, "advance", advance)
+    with pytest.raises(RuntimeError, match=flaw):
+        lightest_logical([[1, 1]] * 3, [[1, 0]])
+
+
+def test_a_false_first_witness_is_a_loud_error(monkeypatch):
+    monkeypatch.setattr(binary.BinaryHunt, "first_witness", lambda *_: {0: 1})
+    with pytest.raises(RuntimeError, match="not a logical"):
+        lightest_logical([[1, 1]] * 3, [[1, 0]], timeout=0)
+
+
 def test_progress_goes_to_stderr(capsys, monkeypatch):
     monkeypatch.setattr(status, "_LOG_SECONDS", 0)
     lightest_logical([[1, 1]], [[1, 0]])
