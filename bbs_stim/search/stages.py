@@ -38,7 +38,8 @@ class Stages:
 
     Attributes:
         cut_short: Whether time ran out with pairs left to walk, or regions to graft.
-        unproved: The n, k and d of the finds that there was no time to prove.
+        unproved: The n, k and d of the finds that there was no time to prove, unless a code
+            as good is proved.
     """
 
     race: Race
@@ -83,13 +84,12 @@ class Stages:
     def prove(self) -> list[Code]:
         """Each cell's shortest regular code, and its grafted one if that is shorter, by n."""
         due, deadline = dict(self._candidates()), self.deadline + _PROOF_OVERTIME
-        proofs = dict(self.ledger.proofs)
 
         def jobs() -> Iterator[Candidates]:
             quickest_first = sorted(due, key=lambda nkd: nkd[::-1])
             for count, (n, k, d) in enumerate(quickest_first, 1):
                 self.show(f"Proving [[{n},{k},{d}]], code {count:,} of {len(due):,}")
-                yield Candidates(due[n, k, d], d, self.query, proofs, deadline)
+                yield Candidates(due[n, k, d], d, self.query, dict(self.ledger.proofs), deadline)
 
         settled: dict[tuple[tuple[Recipe, ...], int], Code | None] = {}
         for job, (code, work) in run_until(self.workers, first_proved, jobs(), deadline):
@@ -98,9 +98,16 @@ class Stages:
             if code and code.distance:
                 self.ledger.proofs[code.digest] = code.distance
                 self.ledger.save()
-        self.unproved = sorted(nkd for nkd in due if (due[nkd], nkd[2]) not in settled)
         proved = (settled.get((recipes, d)) for (_, _, d), recipes in due.items())
         distinct = {code.digest: code for code in proved if code}.values()
+        self.unproved = sorted(
+            (n, k, d)
+            for (n, k, d), recipes in due.items()
+            if (recipes, d) not in settled
+            and not any(
+                c.n <= n and c.k == k and c.distance and c.distance.lower >= d for c in distinct
+            )
+        )
         return sorted(distinct, key=lambda code: (code.n, -code.k, code.digest))
 
     @property

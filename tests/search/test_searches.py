@@ -114,7 +114,7 @@ def test_processes_and_dask_find_the_same_codes():
     distributed = pytest.importorskip("distributed")
     expected = names(search_codes(**SMALL))
     assert names(search_codes(**SMALL | {"processes": 2})) == expected
-    local = {"processes": False, "n_workers": 1, "dashboard_address": None}
+    local = {"processes": False, "n_workers": 1, "dashboard_address": "127.0.0.1:0"}
     with distributed.Client(**local) as client:
         assert names(search_codes(**SMALL | {"processes": None}, scheduler=client)) == expected
 

@@ -166,7 +166,8 @@ def test_a_time_limit_ends_a_search_on_processes():
 @pytest.mark.filterwarnings("ignore:The cluster has no workers")
 def test_a_cluster_is_left_idle_however_a_search_ends(ctrl_c):
     distributed = pytest.importorskip("distributed")
-    local = {"processes": False, "n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
+    local = {"processes": False, "n_workers": 0, "protocol": "tcp://", "host": "127.0.0.1"}
+    local["dashboard_address"] = "127.0.0.1:0"
     with distributed.Client(**local, threads_per_worker=1) as client:
         with pytest.warns(UserWarning, match="ran out of time"):
             assert search_codes(**ENDLESS, scheduler=client, timeout=1) == []
