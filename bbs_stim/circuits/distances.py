@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from math import inf
 
 import stim
 
@@ -64,7 +65,7 @@ def circuit_distance(
     <CircuitDistance 3>
     """
     effort = effort_within(timeout, workers)
-    _require_usable(circuit)
+    _require_usable(circuit, whole=effort.deadline == inf)
     if isinstance(circuit, stim.Circuit):
         lower, faults = _lightest_error(circuit_channels(circuit), "circuit", effort, progress)
         return CircuitDistance(lower, len(faults), checked_witness(circuit, faults))
@@ -93,7 +94,8 @@ def fault_text(fault: stim.ExplainedError) -> str:
     return f"tick {place.tick_offset}: {' '.join(effects)} from {source} flips {flipped}"
 
 
-def _require_usable(source: object) -> None:
+def _require_usable(source: object, whole: bool) -> None:
+    """Refuse what has no meaning or is too large; `whole` if every fault is going to be read."""
     if not isinstance(source, stim.Circuit | stim.DetectorErrorModel):
         raise InputError(
             "circuit_distance takes a stim.Circuit or a stim.DetectorErrorModel, "
@@ -116,6 +118,22 @@ def _require_usable(source: object) -> None:
         except (ValueError, IndexError) as error:
             reason = str(error).partition("\n")[0]
             raise InputError(f"stim cannot make an error model of the circuit: {reason}") from error
+    # A pair of targets has at most 15 faults, so a short circuit needs no count.
+    if whole and steps > MAX_MODEL_SIZE / 8 and (errors := _error_count(source)) > MAX_MODEL_SIZE:
+        raise InputError(
+            f"The error model has {errors:,} errors; the limit is {MAX_MODEL_SIZE:,}. "
+            "Use fewer rounds or a smaller code, or give a timeout to get bounds."
+        )
+
+
+def _error_count(source: stim.Circuit | stim.DetectorErrorModel) -> int:
+    """How many errors stim counts without unrolling loops; 0 if it cannot model the noise."""
+    if isinstance(source, stim.Circuit):
+        try:
+            source = source.detector_error_model(approximate_disjoint_errors=True)
+        except ValueError:
+            return 0
+    return int(source.num_errors)
 
 
 def _unrolled_size(block: stim.Circuit | stim.DetectorErrorModel, looped: bool = False) -> int:

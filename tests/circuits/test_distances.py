@@ -236,6 +236,18 @@ def test_a_circuit_too_long_to_read_in_time_gets_a_witness_from_its_last_rounds(
     assert_witness_is_a_silent_failure(found)
 
 
+def test_too_many_faults_for_a_proof_are_refused_before_they_are_read():
+    circuit = stim.Circuit.generated(
+        "surface_code:rotated_memory_x",
+        distance=5,
+        rounds=100_000,
+        after_clifford_depolarization=0.1,
+    )
+    for source in circuit, circuit.detector_error_model():
+        with pytest.raises(InputError, match="give a timeout"):
+            circuit_distance(source)
+
+
 def test_no_witness_in_time_is_not_called_no_distance(monkeypatch):
     monkeypatch.setattr(distances, "_OVERTIME_SECONDS", -1)
     circuit = three_bits("E(0.1) X0\nELSE_CORRELATED_ERROR(0.1) X1 X2\nX_ERROR(0.1) 1 2")
