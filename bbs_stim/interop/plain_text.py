@@ -21,7 +21,8 @@ from bbs_stim.limits import MAX_QUBITS
 _MOST_HEADINGS = 100
 _MOST_CELLS = MAX_QUBITS + 10  # with room for labels
 _SECTION = re.compile(r"(?im)^[#% \t]*(h_?[xz])[ \t]*(?:[:=,;\t ]*$|=(?=[ \t]*\[))")
-_COMMENT = re.compile(r"(?:^[ \t\"]*|[ \t])(?:[#%]|//).*|^\"?sep=.*", re.MULTILINE)
+_SHEET_ERROR = r"#(?:N/A|#+[,;\t]|[A-Z/0]+[!?])"  # as in #DIV/0!, which starts no comment
+_COMMENT = re.compile(rf'(?m)(?:^[ \t"]*|[ \t])(?!{_SHEET_ERROR})(?:[#%]|//|```).*|^"?sep=.*')
 _OPENING = re.compile(r"\s*(?:\w+ ?= ?)?(?:[\w.]+\()?(?=\[[\s\[]*(?:[01]\b|True|False))")
 _WORDS = {"true": 1.0, "false": 0.0}
 _LABEL_HEADING = re.compile(r"|index|Unnamed: [\d.]+")
@@ -82,7 +83,8 @@ def _matrix(text: str, first_line: int) -> Matrix:
             "It has one column, but needs a row for each check and a column for each qubit. "
             "numpy.savetxt writes a single check as a row if given numpy.atleast_2d(check)."
         )
-    numbered = not labels and _are_labels([row.cells[0] for row in leading])
+    first_is_qubit = len(headings) == width and headings[0][-1:].isdigit()
+    numbered = not labels and not first_is_qubit and _are_labels([row.cells[0] for row in leading])
     starts = np.flatnonzero([not numbered and _bits(row, 0)[0] for row in leading])
     checks = np.append(np.repeat(np.arange(len(ones)), [len(each) for each in ones]), starts)
     qubits = np.concatenate([*ones, np.zeros_like(starts)]) - numbered
@@ -139,7 +141,7 @@ def _bits(row: _Row, start: int) -> list[bool]:
     values = list(map(_number, row.cells[start:]))
     if not {0, 1}.issuperset(values):
         cell = next(cell for cell in row.cells[start:] if _number(cell) not in (0, 1))
-        advice = "" if _number(cell) is None else f" {BINARY_ADVICE}"
+        advice = f" {BINARY_ADVICE}" if (_number(cell) or 0.5).is_integer() else ""
         if cell == "...":
             advice = " numpy shortens what it prints: save the matrix with numpy.savetxt."
         found = repr(cell[:30]) if cell else "an empty cell"

@@ -61,6 +61,8 @@ def test_a_text_may_hold_both_matrices():
     [
         ("0 1 l 0\n1 0 1 1", "Line 1 has 'l' where 0 or 1"),
         ("o 1 1 0\n1 0 1 1", "Line 1 has 'o' where 0 or 1"),
+        ("#DIV/0!,1,1,0\n1,0,1,1", "Line 1 has '#DIV/0!'"),
+        ("q0,q1,q2\n,1,1\n,0,1", "Line 2 has an empty cell"),
         ("01l0\n1011", "Line 2 has 4 entries, but line 1 has 1"),
         ("# c\n0,1,,0\n1,0,1,1", "Line 2 has an empty cell"),
         ("0 1 1 0\n1 0 1", "Line 2 has 3 entries, but line 1 has 4"),
