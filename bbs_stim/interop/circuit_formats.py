@@ -59,7 +59,7 @@ def save_circuit_text(path: Path, text: str, file_format: str) -> None:
 
 
 def _statement(operation: Operation) -> str:
-    if operation.rate:
+    if operation.rates:
         raise InputError("OpenQASM has no noise. Leave out -p, or use bbs_stim.to_qiskit for Aer.")
     targets = ", ".join(f"q[{qubit}]" for qubit in operation.qubits) or "q"
     result = f"rec[{operation.bit}] = " if operation.name == "measure" else ""

@@ -36,9 +36,15 @@ CHANNELS = {
     "DEPOLARIZE1": ["X", "Y", "Z"],
     "DEPOLARIZE2": [first + second for first in "IXYZ" for second in "IXYZ"][1:],
 }
-"""The Paulis among which each kind of noise shares its rate equally."""
+"""The Paulis that each kind of noise can apply."""
+PAULI_CHANNELS = {
+    "PAULI_CHANNEL_1": CHANNELS["DEPOLARIZE1"],
+    "PAULI_CHANNEL_2": CHANNELS["DEPOLARIZE2"],
+}
+"""The Paulis of the kinds of noise that give each its own rate, with the first qubit first."""
+CHANNELS |= PAULI_CHANNELS
 _READERS = ("measure", "cx", "cz", "swap")
-_ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS")
+ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS")
 
 
 class Operation(NamedTuple):
@@ -47,13 +53,13 @@ class Operation(NamedTuple):
     Attributes:
         name: What it is.
         qubits: What it acts on; none, for a barrier across every qubit.
-        rate: How often a channel acts.
+        rates: How often a channel applies each of its Paulis, or a measurement lies.
         bit: Where a measurement is recorded. Bit i holds stim's measurement i.
     """
 
     name: str
     qubits: tuple[int, ...] = ()
-    rate: float = 0.0
+    rates: tuple[float, ...] = ()
     bit: int = -1
 
 
@@ -70,7 +76,7 @@ def operations(circuit: stim.Circuit) -> Iterator[Operation]:
     for instruction in circuit.flattened():
         if instruction.name == "TICK":
             yield Operation("barrier")
-        elif instruction.name not in _ANNOTATIONS:
+        elif instruction.name not in ANNOTATIONS:
             for step in _steps(instruction):
                 if step.name == "reset":
                     spoiled.difference_update(step.qubits)
@@ -82,9 +88,9 @@ def operations(circuit: stim.Circuit) -> Iterator[Operation]:
                 if step.name != "measure":
                     yield step
                     continue
-                if step.rate:
+                if any(step.rates):
                     spoiled.update(step.qubits)
-                    yield Operation("X_ERROR", step.qubits, step.rate)
+                    yield Operation("X_ERROR", step.qubits, step.rates)
                 yield Operation("measure", step.qubits, bit=next(bits))
 
 
@@ -112,13 +118,15 @@ def _unrolled_size(circuit: stim.Circuit) -> int:
 
 def _steps(instruction: stim.CircuitInstruction) -> Iterator[Operation]:
     groups = _qubit_groups(instruction)
-    (rate,) = instruction.gate_args_copy() or [0.0]
+    rates = tuple(instruction.gate_args_copy())
+    if len(paulis := CHANNELS.get(instruction.name, [])) > len(rates):  # they share it equally
+        rates = (rates[0] / len(paulis),) * len(paulis)
     for qubits in groups:
-        if instruction.name in CHANNELS and rate:
-            yield Operation(instruction.name, qubits, rate)
+        if paulis and any(rates):
+            yield Operation(instruction.name, qubits, rates)
         for gate, *places in _STEPS.get(instruction.name, ()):
             targets = tuple(qubits[place] for place in places)
-            yield Operation(gate, targets, rate if gate == "measure" else 0.0)
+            yield Operation(gate, targets, rates if gate == "measure" else ())
 
 
 def _qubit_groups(instruction: stim.CircuitInstruction) -> list[tuple[int, ...]]:

@@ -6,6 +6,7 @@ from types import ModuleType
 _REMEDIES = {
     "qiskit": "Install it with `pip install qiskit`.",
     "qiskit_aer": "Install it with `pip install qiskit-aer`, or use a circuit without noise.",
+    "rustworkx": "It comes with qiskit: `pip install qiskit`.",
     "qldpc": "Install it with `pip install qldpc`.",
     "qiskit_qec": (
         "It is not on PyPI: install it from github.com/qiskit-community/qiskit-qec, as its README "

@@ -71,9 +71,9 @@ def quantum_circuit(
         *(qiskit.ClassicalRegister(size, name) for name, size in registers.items()),
     )
     error = cache(_aer_error)
-    for name, targets, rate, bit in steps:
+    for name, targets, rates, bit in steps:
         if name in CHANNELS:
-            circuit.append(error(name, rate), targets, copy=False)
+            circuit.append(error(name, rates), targets, copy=False)
         elif name == "measure":
             circuit.measure(*targets, bit)
         else:
@@ -81,7 +81,7 @@ def quantum_circuit(
     return circuit
 
 
-def _aer_error(name: str, rate: float) -> Any:
-    paulis = CHANNELS[name]
-    outcomes = [("I" * len(paulis[0]), 1 - rate), *((p, rate / len(paulis)) for p in paulis)]
+def _aer_error(name: str, rates: tuple[float, ...]) -> Any:
+    labels = [pauli[::-1] for pauli in CHANNELS[name]]  # qiskit puts the first qubit last
+    outcomes = [("I" * len(labels[0]), max(1 - sum(rates), 0)), *zip(labels, rates, strict=True)]
     return optional_module("qiskit_aer.noise").pauli_error(outcomes).to_instruction()

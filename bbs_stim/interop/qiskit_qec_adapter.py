@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sinter
 
-from bbs_stim.circuits.noise import Noise
 from bbs_stim.codes.code import Code
 from bbs_stim.decoding.registry import sinter_decoders
 from bbs_stim.errors import InputError, require_choice
 from bbs_stim.interop.checks import require_binary, supports_of
-from bbs_stim.interop.code_circuit import Bits, MemoryCodeCircuit, Node
+from bbs_stim.interop.code_circuit import MemoryCodeCircuit
+from bbs_stim.interop.decoding_graph import Node
 from bbs_stim.interop.optional import optional_module
 from bbs_stim.interop.qiskit_objects import symplectic_matrices
+from bbs_stim.interop.qiskit_qec_noise import AnyNoise
+from bbs_stim.interop.result_bits import Bits, Result
+from bbs_stim.interop.shell import shell_of
 
 if TYPE_CHECKING:
     from qiskit_qec.codes import StabSubSystemCode
@@ -34,7 +37,7 @@ def to_qiskit_qec(code: Code) -> "StabSubSystemCode":
         generators, name=code.name, with_generators=False
     )
     converted = optional_module("qiskit_qec.codes").StabSubSystemCode(group)
-    converted.shell = None  # draw() reads it, but the constructor leaves it unset
+    converted.shell, converted.qubit_data, converted.qubit_count = shell_of(code)  # for draw()
     converted.k = code.k
     converted.x_stabilizers = converted.x_gauges = supports_of(code.hx)
     converted.z_stabilizers = converted.z_gauges = supports_of(code.hz)
@@ -47,12 +50,13 @@ def qiskit_qec_circuit(
     *,
     rounds: int | None = None,
     basis: str = "Z",
-    noise: Noise | None = None,
+    noise: AnyNoise = None,
     couplers: str = "long",
 ) -> MemoryCodeCircuit:
     """A `CodeCircuit` with our schedule and all k logicals; the options are `memory_circuit`'s.
 
-    Run its `circuit["0"]` on any backend, or its `noisy_circuit["0"]` on Aer.
+    Run its `circuit["0"]` on any backend, or its `noisy_circuit["0"]` on Aer. The noise may also
+    be a `PauliNoiseModel` or a pair (depolarizing, measurement), as for `CSSCodeCircuit`.
     """
     optional_module("qiskit_qec.circuits").CodeCircuit.register(MemoryCodeCircuit)
     return MemoryCodeCircuit(code, rounds, basis, noise, couplers)
@@ -65,7 +69,7 @@ class CountsDecoder:
     code: MemoryCodeCircuit
     compiled: sinter.CompiledDecoder
 
-    def process(self, string: str) -> list[int]:
+    def process(self, string: Result) -> list[int]:
         """The k logical values of one counts string, corrected, with logical qubit 0 first."""
         return [int(bit) for bit in self._corrected([string])[0]]
 
@@ -78,11 +82,11 @@ class CountsDecoder:
             totals["".join("01"[int(bit)] for bit in values[::-1])] += count
         return dict(totals.most_common())
 
-    def logical_flips(self, syndrome: Sequence[Node]) -> list[int]:
-        """Which logical values the faults behind these nodes, from `string2nodes`, have flipped."""
+    def logical_flips(self, syndrome: Sequence[Node] | Result) -> list[int]:
+        """Which logical values have flipped, given nodes, a bit for each detector, or a result."""
         return [int(bit) for bit in self._flips(self.code.events_of(syndrome)[None])[0]]
 
-    def _corrected(self, strings: Sequence[str]) -> Bits:
+    def _corrected(self, strings: Sequence[Result]) -> Bits:
         events, raw = self.code.read_strings(strings)
         return raw ^ self._flips(events)
 
@@ -96,7 +100,7 @@ def qiskit_qec_decoder(
     code_circuit: MemoryCodeCircuit,
     *,
     decoder: str | sinter.Decoder = "bposd",
-    noise: Noise | None = None,
+    noise: AnyNoise = None,
 ) -> CountsDecoder:
     """A decoder for the counts strings of a `qiskit_qec_circuit`.
 

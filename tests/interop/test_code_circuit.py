@@ -64,6 +64,26 @@ def test_logical_qubit_0_is_first_in_a_list_and_last_in_a_string():
     assert decoder.process_counts({}) == {}
 
 
+def test_a_result_or_a_syndrome_may_be_a_list_of_bits():
+    memory = experiment("42,6,4", noise=Noise.uniform(0.01))
+    decoder = qiskit_qec_decoder(memory)
+    bits = memory.stim_circuit.compile_sampler(seed=1).sample(1)[0]
+    string = "".join(str(int(bit)) for bit in bits[::-1])
+    (events,), (raw,) = memory.read_strings([string])
+    flips = (raw ^ decoder.process(string)).tolist()
+    assert any(flips)
+    for convert in np.array, list, lambda row: tuple(map(int, row)):
+        assert decoder.process(convert(bits)) == decoder.process(string)
+        assert memory.string2raw_logicals(convert(bits)) == raw.tolist()
+        assert decoder.logical_flips(convert(events)) == flips
+        assert decoder.logical_flips(convert(bits)) == flips
+    assert decoder.logical_flips(string) == flips
+    assert decoder.logical_flips([]) == [0] * 6
+    for wrong in [0, 1], [2] * len(events), None:
+        with pytest.raises(InputError, match=f"or of {len(events)} bits"):
+            decoder.logical_flips(wrong)
+
+
 def test_it_has_the_attributes_of_a_code_circuit_and_pickles():
     memory = pickle.loads(pickle.dumps(experiment("9,1,3", rounds=None, basis="X")))
     assert (memory.n, memory.d, memory.T, memory.basis, memory.base) == (9, 3, 3, "x", "0")

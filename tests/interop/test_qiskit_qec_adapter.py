@@ -1,5 +1,9 @@
 """The adapter on the real qiskit-qec."""
 
+from collections import Counter
+from types import SimpleNamespace
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -13,12 +17,18 @@ pytest.importorskip(
     exc_type=ImportError,
 )
 
+from qiskit.quantum_info import Chi
 from qiskit_qec.analysis.distance import minimum_distance
-from qiskit_qec.circuits import CodeCircuit
+from qiskit_qec.circuits import CodeCircuit, CSSCodeCircuit
 from qiskit_qec.codes import StabSubSystemCode
 from qiskit_qec.decoders import DecodingGraph, PyMatchingDecoder
+from qiskit_qec.noise import PauliNoiseModel
 from qiskit_qec.utils import DecodingGraphNode
-from qiskit_qec.utils.stim_tools import get_stim_circuits, string2nodes_with_detectors
+from qiskit_qec.utils.stim_tools import (
+    get_stim_circuits,
+    noisify_circuit,
+    string2nodes_with_detectors,
+)
 
 
 @pytest.fixture(scope="module")
@@ -98,6 +108,67 @@ def test_their_matching_decoder_takes_a_surface_code_and_is_refused_a_bbs_code(c
     assert sum(theirs.process(string) != ours.process(string) for string in strings) <= 1
     with pytest.raises(bbs.InputError, match="Decode it with bbs_stim.qiskit_qec_decoder"):
         DecodingGraph(bbs.qiskit_qec_circuit(code, rounds=2))
+
+
+def aer_errors(circuit):
+    """In order: the qubits of each operation, with its name or the probabilities of its Paulis."""
+    for item in circuit.data:
+        what = item.operation.name
+        if what == "quantum_channel":
+            paulis = np.diag(Chi(item.operation._quantum_error).data).real
+            what = tuple((paulis / paulis.sum()).round(9))
+        yield what, tuple(circuit.find_bit(qubit).index for qubit in item.qubits)
+
+
+def test_a_pair_of_rates_gives_the_channels_that_their_circuit_has():
+    small = bbs.load_code("9,1,3")
+    ours = bbs.qiskit_qec_circuit(small, rounds=2, noise=(0.04, 0.01))
+    plain = SimpleNamespace(n=9, **vars(bbs.to_qiskit_qec(small)))
+    theirs = CSSCodeCircuit(plain, T=2, noise_model=(0.04, 0.01))
+    channels = [
+        Counter(what for what, _ in aer_errors(each.noisy_circuit["0"]) if type(what) is tuple)
+        for each in (ours, theirs)
+    ]
+    assert channels[0] == channels[1] == {(0.97, 0.01, 0.01, 0.01): 18, (0.99, 0.01, 0, 0): 25}
+
+
+def test_a_pauli_noise_model_is_applied_as_noisify_circuit_applies_it():
+    model = PauliNoiseModel()
+    model.add_operation("cx", {"ii": 0.97, "xi": 0.02, "zy": 0.01})
+    for name, pauli in {"h": "z", "reset": "x", "measure": "y", "x": "x"}.items():
+        model.add_operation(name, {"i": 0.99, pauli: 0.01})
+    memory = bbs.qiskit_qec_circuit(bbs.load_code("9,1,3"), rounds=1, basis="X", noise=model)
+    ours, theirs = memory.noisy_circuit, noisify_circuit(list(memory.circuit.values()), model)
+    assert list(aer_errors(ours["0"])) == list(aer_errors(theirs[0]))
+    assert Counter(aer_errors(ours["1"])) == Counter(aer_errors(theirs[1]))
+    events = memory.read_strings(run(theirs[0], 2000))[0]
+    assert_same_rates(events, memory.stim_circuit.compile_detector_sampler(seed=1).sample(10**5))
+    assert bbs.qiskit_qec_decoder(memory, noise=model).process("0" * 17) == [0]
+
+
+def test_a_probability_scales_the_weights_and_what_cannot_apply_is_reported():
+    def circuit(**operations):
+        noise = PauliNoiseModel(operations)
+        return bbs.qiskit_qec_circuit(steane_code(), rounds=1, noise=noise).stim_circuit
+
+    assert "PAULI_CHANNEL_1(0.03, 0, 0.01)" in str(circuit(h={"chan": {"x": 3, "z": 1}, "p": 0.04}))
+    with pytest.warns(UserWarning, match="no operation id, so that noise does nothing"):
+        circuit(id={"chan": {"x": 1}, "p": 0.1})
+    with pytest.raises(bbs.InputError, match="no probability"):
+        circuit(h={"chan": {"x": 1}})
+    with pytest.raises(bbs.InputError, match="needs 2 of the letters"):
+        circuit(cx={"chan": {"x": 1}, "p": 0.1})
+    with pytest.raises(bbs.InputError, match="or a pair of rates"):
+        bbs.qiskit_qec_circuit(steane_code(), noise=0.01)
+
+
+@pytest.mark.parametrize("make", [steane_code, lambda: bbs.load_code("42,6,4")])
+def test_draw_shows_every_check(make):
+    code = make()
+    bbs.to_qiskit_qec(code).draw(show_index=True, show_face_ids=True, face_colors=True)
+    corners = [len(patch.get_xy()) - 1 for patch in plt.gca().patches]
+    plt.close()
+    assert corners == [*code.hx.getnnz(axis=1), *code.hz.getnnz(axis=1)]
 
 
 @pytest.mark.slow
