@@ -102,7 +102,9 @@ def sweep(
                 )
             )
         del tasks  # their error models are large, and workers make their own
-        _try_decoders(collections)
+        with status_line(progress) as show:
+            show("Setting up the decoders")
+            _try_decoders(collections)
         collect(collections, workers, writer.append if writer else lambda _: None, progress)
     return [collection.total for collection in collections]
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +18,7 @@ from bbs_stim.codes.records import (
     recipe_record,
 )
 from bbs_stim.distance.bounds import CodeDistance
-from bbs_stim.errors import InputError
+from bbs_stim.errors import CodeWarning, InputError
 from bbs_stim.interop.atomic import write_atomically
 from bbs_stim.interop.locks import exclusive_use
 from bbs_stim.interop.text import read_text
@@ -28,6 +29,7 @@ FILE_NAME = "search.state"
 
 _KEPT_PER_CELL = 32
 _SAVE_SECONDS = 5.0
+_TRUSTED_K = 53  # in a state that has no "proofs"
 
 
 class Ledger:
@@ -104,6 +106,14 @@ class Ledger:
                 f"{path.parent} holds a search with {before}. Ask for the same to resume it, "
                 "or choose another folder."
             )
+        if "proofs" not in state and any(k > _TRUSTED_K for k, _ in records):
+            warnings.warn(
+                f"{path} was saved by a release that misjudged distances where k > {_TRUSTED_K}. "
+                "Its codes stay in the folder, but the search starts again.",
+                CodeWarning,
+                stacklevel=1,
+            )
+            self.done, self.standings, self.finds, self.grafted = set(), Standings(), {}, {}
 
 
 @contextmanager
