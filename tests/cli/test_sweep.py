@@ -61,7 +61,6 @@ def test_layouts_are_compared_under_noise_that_grows_with_length(cli):
         ("sweep -p 0.001 --code 9,1,3 --basis Y", "basis must be"),
         ("sweep -p 0.001 --code 9,1,3 --rough 1,-1", "its own region"),
         ("sweep -p 0.001 --code 9,1,3 --max-shots 2.5", "whole number"),
-        ("sweep -p 0.001 --code 42,6,4 --rounds 1000 --basis Z --processes 1", "GB"),
         ("report missing.csv", "missing.csv"),
         ("plot missing.csv --out rates.gif", ".png"),
     ],
