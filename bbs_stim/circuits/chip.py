@@ -10,7 +10,7 @@ import numpy as np
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.layout.crossings import crossing_free_layers
 from bbs_stim.circuits.layout.placement import coupler_ends, place
-from bbs_stim.circuits.memory import extraction_of, require_circuit_code
+from bbs_stim.circuits.memory import MemoryExperiment
 from bbs_stim.codes.code import Code, Site
 
 _LISTED_LENGTHS = 12
@@ -130,8 +130,8 @@ def chip_layout(code: Code, *, couplers: str = "long", layout: str = "neighbours
         couplers: "long" joins each ancilla to its data directly; "nearest" joins neighbours only.
         layout: Places long couplers for the most nearest "neighbours" or the shortest "reach".
     """
-    require_circuit_code(code)
-    return chip_of(code.name, extraction_of(code, couplers=couplers, layout=layout))
+    experiment = MemoryExperiment(code, couplers=couplers, layout=layout)
+    return chip_of(code.name, experiment.extraction)
 
 
 def coupler_reach(code: Code, layout: str) -> float:

@@ -1,28 +1,85 @@
 """Memory experiments as stim circuits."""
 
 import warnings
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 
 import stim
 
-from bbs_stim.circuits.assembly import Experiment
-from bbs_stim.circuits.cz_gates import with_cz_gates
-from bbs_stim.circuits.extraction import Extraction, Gate, Places, Round
+from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES
-from bbs_stim.circuits.layout.placement import place
+from bbs_stim.circuits.long_couplers import long_extraction
 from bbs_stim.circuits.noise import Noise
-from bbs_stim.circuits.noise_pass import noisy_circuit
-from bbs_stim.circuits.schedules.quick import schedule_of
-from bbs_stim.circuits.schedules.rules import Gates, layers_of
-from bbs_stim.circuits.ticks import Block
+from bbs_stim.circuits.stages import Stage, staged_circuit
 from bbs_stim.codes.code import Code, require_code
-from bbs_stim.codes.schedule import GateOrder
 from bbs_stim.errors import CodeWarning, InputError, require_choice, require_integer
 from bbs_stim.limits import MAX_ROUNDS
 
-BASES = ("X", "Z")
-COUPLERS = ("long", "nearest")
-DETECTORS = ("basis", "both")
+BASES, COUPLERS = ("X", "Z"), ("long", "nearest")
+_CHOICES = {
+    "basis": BASES,
+    "couplers": COUPLERS,
+    "detectors": ("basis", "both"),
+    "layout": OBJECTIVES,
+}
 _DISTANCE_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class MemoryExperiment:
+    """All that determines a memory circuit, checked once. `memory_circuit` explains the fields."""
+
+    code: Code
+    _: KW_ONLY
+    basis: str = "Z"
+    rounds: int | None = None
+    noise: Noise = field(default_factory=Noise)
+    couplers: str = "long"
+    detectors: str = "basis"
+    layout: str = "neighbours"
+
+    def __post_init__(self) -> None:
+        require_circuit_code(self.code)
+        for name, choices in _CHOICES.items():
+            object.__setattr__(self, name, require_choice(name, getattr(self, name), choices))
+        if not isinstance(self.noise, Noise):
+            raise InputError(
+                f"noise must be a model such as Noise.uniform(0.001), not {self.noise!r}."
+            )
+        if self.rounds is not None:
+            object.__setattr__(
+                self, "rounds", require_integer("rounds", self.rounds, 1, MAX_ROUNDS)
+            )
+        if self.couplers == "nearest" and self.layout != "neighbours":
+            raise InputError(
+                f"The layout {self.layout!r} places long couplers, and with nearest neighbours the "
+                "routing settles the sites. Leave the layout out."
+            )
+
+    @cached_property
+    def extraction(self) -> Extraction:
+        """How the code's checks are measured on the chip."""
+        if self.couplers == "long":
+            return long_extraction(self.code, self.layout)
+        from bbs_stim.circuits.nearest.compiler import nearest_extraction  # loads numba
+
+        if self.code.recipe and self.code.recipe.grafts:
+            warnings.warn(
+                f"Code {self.code.name} is grafted, and every ancilla must walk as far as its odd "
+                "checks reach. Expect more layers and qubits, and a far lower circuit distance, "
+                "than an ungrafted code has on nearest neighbours.",
+                CodeWarning,
+                stacklevel=1,
+            )
+        return nearest_extraction(self.code)
+
+    def circuit(self) -> stim.Circuit:
+        """One stage, at whose start all the data qubits join and at whose end they all leave."""
+        code, extraction = self.code, self.extraction
+        data = dict.fromkeys(range(code.n), self.basis)
+        rounds = self.rounds or default_rounds(code, self.noise)
+        stage = Stage(extraction, rounds, joining=data, leaving=data, logicals=(code.lx, code.lz))
+        return staged_circuit([stage], self.noise, "XZ" if self.detectors == "both" else self.basis)
 
 
 def memory_circuit(
@@ -48,21 +105,15 @@ def memory_circuit(
         detectors: "basis" for the checks of the memory basis, or "both" for all of them.
         layout: Places long couplers for the most nearest "neighbours" or the shortest "reach".
     """
-    require_circuit_code(code)
-    basis = require_choice("basis", basis, BASES)
-    detected = BASES if require_choice("detectors", detectors, DETECTORS) == "both" else (basis,)
-    if not isinstance(noise, Noise | None):
-        raise InputError(f"noise must be a model such as Noise.uniform(0.001), not {noise!r}.")
-    noise = noise or Noise()
-    if rounds is not None:
-        rounds = require_integer("rounds", rounds, 1, MAX_ROUNDS)
-    extraction = extraction_of(code, couplers=couplers, layout=layout)
-    experiment = Experiment(code, extraction, basis, detected, measure_reset=noise.gates == "CX")
-    blocks = experiment.blocks(rounds or default_rounds(code, noise))
-    if noise.gates == "CZ":
-        qubit_count = len(extraction.coordinates)
-        blocks = [Block(with_cz_gates(b.ticks, qubit_count), b.repetitions) for b in blocks]
-    return noisy_circuit(blocks, extraction.coordinates, noise)
+    return MemoryExperiment(
+        code,
+        basis=basis,
+        rounds=rounds,
+        noise=Noise() if noise is None else noise,
+        couplers=couplers,
+        detectors=detectors,
+        layout=layout,
+    ).circuit()
 
 
 def require_circuit_code(code: Code) -> None:
@@ -91,47 +142,6 @@ def default_rounds(code: Code, noise: Noise | None = None) -> int:
             f"The distance of code {code.name} is known only to lie between {distance.lower} and "
             f"{distance.upper}, so the upper bound sets the rounds. Give rounds to choose them.",
             CodeWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return distance.upper
-
-
-def extraction_of(code: Code, *, couplers: str = "long", layout: str = "neighbours") -> Extraction:
-    """How the code's checks are measured on a chip with the given couplers."""
-    layout = require_choice("layout", layout, OBJECTIVES)
-    if require_choice("couplers", couplers, COUPLERS) == "nearest":
-        if layout != "neighbours":
-            raise InputError(
-                f"The layout {layout!r} places long couplers, and with nearest neighbours the "
-                "walk settles the sites. Leave the layout out."
-            )
-        from bbs_stim.circuits.nearest.compiler import nearest_extraction
-
-        if code.recipe and code.recipe.grafts:
-            warnings.warn(
-                f"Code {code.name} is grafted, and every ancilla must walk as far as its odd "
-                "checks reach. Expect more layers and qubits, and a far lower circuit distance, "
-                "than an ungrafted code has on nearest neighbours.",
-                CodeWarning,
-                stacklevel=1,
-            )
-        return nearest_extraction(code)
-    sites = place(code, layout)
-    coordinates = sites.qubits + sites.x_checks + sites.z_checks
-    first_z = code.n + len(sites.x_checks)
-    places = Places(
-        tuple(range(code.n)), tuple(range(code.n, first_z)), tuple(range(first_z, len(coordinates)))
-    )
-    layers = [_cnot_layers(Gates(code), order) for order in schedule_of(code).orders]
-    return Extraction(coordinates, tuple(Round(places, each, places) for each in layers))
-
-
-def _cnot_layers(gates: Gates, order: GateOrder) -> tuple[tuple[Gate, ...], ...]:
-    layers: dict[int, list[Gate]] = {}
-    ancillas = (gates.code.n + gates.check).tolist()
-    for gate, (layer, ancilla, qubit) in enumerate(
-        zip(layers_of(order).tolist(), ancillas, gates.qubit.tolist(), strict=True)
-    ):
-        pair = (ancilla, qubit) if gate < len(order.x) else (qubit, ancilla)
-        layers.setdefault(layer, []).append(Gate("CX", *pair))
-    return tuple(tuple(layers[layer]) for layer in sorted(layers))

@@ -4,6 +4,7 @@ The circuit is written as text, which stim reads far faster than it appends inst
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 import stim
@@ -84,4 +85,10 @@ def _channel(name: str, rate: float, targets: Qubits) -> Iterator[str]:
 
 
 def _instruction(heading: str, targets: Qubits) -> str:
-    return f"{heading} {' '.join(map(str, targets.tolist()))}"
+    return f"{heading} {' '.join(_numerals(int(targets.max()).bit_length())[targets].tolist())}"
+
+
+@cache
+def _numerals(bits: int) -> NDArray[np.object_]:
+    """Looking a qubit's number up is several times faster than formatting it."""
+    return np.array([str(number) for number in range(1 << bits)], dtype=object)

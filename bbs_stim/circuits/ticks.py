@@ -1,4 +1,4 @@
-"""A noiseless circuit as a list of ticks: what assembly writes and the noise pass reads."""
+"""A noiseless circuit as a list of ticks: what `stages` writes and the noise pass reads."""
 
 from dataclasses import dataclass
 

@@ -16,7 +16,7 @@ import stim
 
 from bbs_stim.circuits.memory import (
     default_rounds,
-    extraction_of,
+    MemoryExperiment,
     memory_circuit,
     require_circuit_code,
 )
@@ -75,7 +75,7 @@ class MemoryCodeCircuit:
         self.code, self.n, self.T, self.basis = code, code.n, int(rounds), basis.strip().lower()
         self._noise_given = model is not None and not isinstance(noise, Noise)
         self._noisy = self.stim_circuit != self.stim_circuit.without_noise()
-        self._data = extraction_of(code, couplers=couplers).rounds[0].start.data
+        self._data = MemoryExperiment(code, couplers=couplers).extraction.rounds[0].start.data
         per_round = (self.stim_circuit.num_measurements - code.n) // self.T
         self._registers = {f"round_{t}_bits": per_round for t in range(self.T)}
         self._registers["final_readout"] = code.n

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from bbs_stim.circuits.chip import Chip, chip_of
 from bbs_stim.circuits.extraction import Gate, Round
-from bbs_stim.circuits.memory import extraction_of, require_circuit_code
+from bbs_stim.circuits.memory import MemoryExperiment
 from bbs_stim.codes.code import Code
 from bbs_stim.errors import InputError
 from bbs_stim.plots.saving import FAINT, INK, X_COLOR, Z_COLOR, literal, new_figure
@@ -57,8 +57,7 @@ def draw_chip(
     Returns:
         A matplotlib figure, which a notebook shows inline and `.savefig` writes.
     """
-    require_circuit_code(code)
-    extraction = extraction_of(code, couplers=couplers, layout=layout)
+    extraction = MemoryExperiment(code, couplers=couplers, layout=layout).extraction
     chip = chip_of(code.name, extraction)
     panels = _tick_panels(chip, extraction.rounds[0]) if ticks else _wiring_panels(chip)
     if len(panels) > _MOST_PANELS:

@@ -14,7 +14,8 @@ def walking_round(holders, *, relabel):
     """Each ancilla swaps through all the data, then the padding swaps with a data qubit."""
 
     def places():
-        return Places(tuple(map(holders.index, range(4))), *[(holders.index(a),) for a in "xz"])
+        others = [(holders.index(role),) for role in ("x", "z", "padding")]
+        return Places(tuple(map(holders.index, range(4))), *others)
 
     if relabel:
         x, z = holders.index("x"), holders.index("z")
@@ -24,7 +25,7 @@ def walking_round(holders, *, relabel):
         control, target = map(holders.index, pair)
         layers.append((Gate("CXSWAP", control, target),))
         holders[control], holders[target] = holders[target], holders[control]
-    return Round(start, tuple(layers), places())
+    return Round(start, tuple(layers), places(), CODE.hx, CODE.hz)
 
 
 def toy_extraction(relabel):
@@ -37,7 +38,7 @@ def toy_extraction(relabel):
 @pytest.fixture(params=[False, True], ids=["ancillas stay", "ancillas trade places"])
 def extraction(request, monkeypatch):
     chosen = toy_extraction(request.param)
-    monkeypatch.setattr("bbs_stim.circuits.memory.extraction_of", lambda *_, **__: chosen)
+    monkeypatch.setattr("bbs_stim.circuits.memory.long_extraction", lambda *_: chosen)
     return chosen
 
 

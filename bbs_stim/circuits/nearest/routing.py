@@ -134,10 +134,13 @@ def _round(
         if swaps:
             _swap(holders, first, second)
     ordered = tuple(tuple(layers[layer]) for layer in sorted(layers))
-    return Round(start, ordered, _places(code, holders, numbers))
+    return Round(start, ordered, _places(code, holders, numbers), code.hx, code.hz)
 
 
 def _places(code: Code, holders: dict[Site, int], numbers: dict[Site, int]) -> Places:
     chip_qubits = tuple(numbers[site] for site in sorted(holders, key=holders.__getitem__))
     first_z = code.n + code.hx.shape[0]
-    return Places(chip_qubits[: code.n], chip_qubits[code.n : first_z], chip_qubits[first_z:])
+    padding = tuple(number for site, number in numbers.items() if site not in holders)
+    return Places(
+        chip_qubits[: code.n], chip_qubits[code.n : first_z], chip_qubits[first_z:], padding
+    )

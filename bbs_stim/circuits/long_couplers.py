@@ -1,0 +1,32 @@
+"""Syndrome extraction in which a coupler joins each ancilla to each of its data qubits."""
+
+from bbs_stim.circuits.extraction import Extraction, Gate, Places, Round
+from bbs_stim.circuits.layout.placement import place
+from bbs_stim.circuits.schedules.quick import schedule_of
+from bbs_stim.circuits.schedules.rules import Gates, layers_of
+from bbs_stim.codes.code import Code
+from bbs_stim.codes.schedule import GateOrder
+
+
+def long_extraction(code: Code, layout: str) -> Extraction:
+    """The rounds of the code's schedule. The chip's qubits are the data, then X, then Z ancillas."""
+    sites = place(code, layout)
+    coordinates = sites.qubits + sites.x_checks + sites.z_checks
+    first_z = code.n + len(sites.x_checks)
+    places = Places(
+        tuple(range(code.n)), tuple(range(code.n, first_z)), tuple(range(first_z, len(coordinates)))
+    )
+    cycle = [_cnot_layers(Gates(code), order) for order in schedule_of(code).orders]
+    rounds = (Round(places, layers, places, code.hx, code.hz) for layers in cycle)
+    return Extraction(coordinates, tuple(rounds))
+
+
+def _cnot_layers(gates: Gates, order: GateOrder) -> tuple[tuple[Gate, ...], ...]:
+    layers: dict[int, list[Gate]] = {}
+    ancillas = (gates.code.n + gates.check).tolist()
+    for gate, (layer, ancilla, qubit) in enumerate(
+        zip(layers_of(order).tolist(), ancillas, gates.qubit.tolist(), strict=True)
+    ):
+        pair = (ancilla, qubit) if gate < len(order.x) else (qubit, ancilla)
+        layers.setdefault(layer, []).append(Gate("CX", *pair))
+    return tuple(tuple(layers[layer]) for layer in sorted(layers))

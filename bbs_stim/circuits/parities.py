@@ -1,0 +1,277 @@
+"""Deriving detectors and observables, by following the parities that a CSS circuit fixes.
+
+A parity is a product of X operators, or of Z operators, on data qubits, whose value is known: it
+equals the sum of some measurement results. Preparing a qubit or measuring a check gives one.
+Measuring an operator of the other basis leaves only the parities, and the products of them, that
+commute with it. Whenever new results determine a parity that was known already, the old and the
+new results must agree. That is a detector or, if the parity is a logical operator, an observable.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from bbs_stim.codes.code import Site
+
+OTHER_BASIS = {"X": "Z", "Z": "X"}
+Support = frozenset[int]
+
+
+class Parity(NamedTuple):
+    """The product of one basis's Paulis on `qubits` equals the sum of the results `records`.
+
+    Records are numbered from the start of the circuit. `site` is where it was last measured. With
+    no qubits left, the records alone have a fixed sum.
+    """
+
+    qubits: Support
+    records: frozenset[int]
+    site: Site
+
+
+ByBasis = Mapping[str, Sequence[Parity]]
+
+
+class ParityTracker:
+    """The parities that are known at one moment of a circuit, for each basis.
+
+    Attributes:
+        stabilizers: Those that checks and preparations have fixed. They end in detectors.
+        logicals: Those that hold logical information. They end in observables.
+    """
+
+    def __init__(self) -> None:
+        self.stabilizers: dict[str, list[Parity]] = {"X": [], "Z": []}
+        self.logicals: dict[str, list[Parity]] = {"X": [], "Z": []}
+        self._declared: Mapping[str, Sequence[Support]] = {"X": [], "Z": []}
+        self._qubit_count = 0
+
+    def prepare(self, basis: str, sites: Mapping[int, Site]) -> None:
+        """New data qubits start in |+> or |0>."""
+        self.stabilizers[basis] += [Parity(frozenset([q]), frozenset(), sites[q]) for q in sites]
+        self._qubit_count += len(sites)
+
+    def declare_logicals(self, operators: Mapping[str, Sequence[Support]]) -> None:
+        """Name the logical operators. Products of them that are known now become `logicals`."""
+        self._declared = operators
+        for basis, known in self.stabilizers.items():
+            if not known:
+                continue
+            both = [*known, *(Parity(qubits, frozenset(), (0, 0)) for qubits in operators[basis])]
+            for members in dependencies(parity.qubits for parity in both):
+                if members[-1] >= len(known):
+                    self.logicals[basis].append(
+                        _product(known[i] for i in members if i < len(known))
+                    )
+            self.stabilizers[basis] = _commuting(known, operators[OTHER_BASIS[basis]])[0]
+
+    def measure_checks(self, checks: ByBasis, *, keep_preparations: bool) -> ByBasis:
+        """Measure commuting checks, each with its one new record, and return the detectors.
+
+        Until every check of a stage has been measured once, `keep_preparations`, so that a first
+        detector is compared with the preparation and not with other checks' results.
+        """
+        matches = {basis: _match(self.stabilizers[basis], checks[basis]) for basis in "XZ"}
+        detectors = {basis: _detectors(match) for basis, match in matches.items()}
+        any_new = any(match.new for match in matches.values())
+        complete = any_new and self._is_whole_code(checks)
+        for basis, match in matches.items():
+            prepared = [old for old, _ in match.repeated if keep_preparations and not old.records]
+            older = [] if complete else [*prepared, *match.unmatched]
+            if matches[OTHER_BASIS[basis]].new:
+                spoilers = [check.qubits for check in matches[OTHER_BASIS[basis]].new]
+                if self.logicals[basis] and not _commute(self.logicals[basis], spoilers):
+                    self.logicals[basis] = _commuting(
+                        match.unmatched, spoilers, self.logicals[basis]
+                    )[1]
+                older = _commuting(older, spoilers)[0]
+            older = _not_implied(older, checks[basis], keep_preparations)
+            self.stabilizers[basis] = [*checks[basis], *older]
+        return detectors
+
+    def measure_out(self, results: ByBasis) -> ByBasis:
+        """Data qubits are measured, each with its one record, and leave. Return the detectors."""
+        self._qubit_count -= sum(map(len, results.values()))
+        self._declared, detectors = {"X": [], "Z": []}, {}
+        for basis, own in results.items():
+            known, logicals = self.stabilizers[basis], self.logicals[basis]
+            if spoilers := [result.qubits for result in results[OTHER_BASIS[basis]]]:
+                needed = own or logicals or self._qubit_count
+                known, logicals = _commuting(known, spoilers, logicals) if needed else ([], [])
+            records = {min(result.qubits): min(result.records) for result in own}
+            known = [_without(parity, records) for parity in known]
+            closed = list(dependencies(parity.qubits for parity in known)) if own else []
+            fixed = (_product(known[index] for index in members) for members in closed)
+            detectors[basis] = [parity for parity in fixed if parity.records]
+            dropped = {members[-1] for members in closed}
+            self.stabilizers[basis] = [p for i, p in enumerate(known) if i not in dropped]
+            self.logicals[basis] = [_without(parity, records) for parity in logicals]
+        return detectors
+
+    def observables(self) -> list[Parity]:
+        """The logical parities that measurements have wholly determined."""
+        return [p for basis in "XZ" for p in self.logicals[basis] if p.records and not p.qubits]
+
+    def snapshot(self) -> list[list[Parity]]:
+        """A copy of the state, for `repeat`."""
+        return [list(each[basis]) for each in (self.stabilizers, self.logicals) for basis in "XZ"]
+
+    def repeat(self, before: list[list[Parity]], records: int, times: int) -> bool:
+        """Skip so many repetitions of all since the snapshot `before`, which took `records` records.
+
+        That can be done, and the result is True, if only the records of stabilizers have moved on.
+        """
+        after = self.snapshot()
+        if list(map(len, before)) != list(map(len, after)) or before[2:] != after[2:]:
+            return False
+        pairs = [list(zip(old, new, strict=True)) for old, new in zip(before, after, strict=True)]
+        if any(new not in (old, _later(old, records)) for old, new in pairs[0] + pairs[1]):
+            return False
+        for basis, own in zip("XZ", pairs, strict=False):
+            self.stabilizers[basis] = [
+                _later(new, records * times * (new != old)) for old, new in own
+            ]
+        return True
+
+    def _is_whole_code(self, checks: ByBasis) -> bool:
+        """Whether the checks and the logical qubits account for every qubit, so nothing else is known."""
+        free = self._qubit_count - len(self._declared["X"])
+        for basis in "XZ":
+            supports = [check.qubits for check in checks[basis]]
+            if not _commute(checks[basis], self._declared[OTHER_BASIS[basis]]):
+                return False
+            free -= len(supports) - sum(1 for _ in dependencies(supports))
+        return free == 0
+
+
+class _Match(NamedTuple):
+    """A round's checks beside the known parities of their basis."""
+
+    repeated: list[tuple[Parity, Parity]]  # a known parity, and the check on the same qubits
+    unmatched: list[Parity]  # the other known parities
+    new: list[Parity]  # the other checks
+
+
+def _match(known: Sequence[Parity], checks: Sequence[Parity]) -> _Match:
+    waiting: dict[Support, list[Parity]] = defaultdict(list)
+    for parity in known:
+        waiting[parity.qubits].append(parity)
+    repeated, new = [], []
+    for check in checks:
+        if waiting.get(check.qubits):
+            repeated.append((waiting[check.qubits].pop(0), check))
+        else:
+            new.append(check)
+    return _Match(repeated, [parity for queue in waiting.values() for parity in queue], new)
+
+
+def _detectors(match: _Match) -> list[Parity]:
+    """Each repeated check against its last result, and each product of new checks that is known."""
+    found = [_product(pair) for pair in match.repeated]
+    if match.new:
+        known = [*match.unmatched, *(old for old, _ in match.repeated)]
+        parities = [*sorted(known, key=lambda parity: len(parity.records)), *match.new]
+        for members in dependencies(parity.qubits for parity in parities):
+            if members[-1] >= len(known):
+                found.append(_product(parities[index] for index in members))
+    return sorted(found, key=lambda detector: max(detector.records))
+
+
+def _not_implied(
+    older: list[Parity], checks: Sequence[Parity], keep_preparations: bool
+) -> list[Parity]:
+    """The older parities that say something which the checks just measured do not."""
+    if not older:
+        return older
+    supports = (parity.qubits for parity in (*checks, *older))
+    implied = {members[-1] - len(checks) for members in dependencies(supports)}
+    return [
+        parity
+        for index, parity in enumerate(older)
+        if index not in implied or (keep_preparations and not parity.records)
+    ]
+
+
+def _commuting(
+    stabilizers: Sequence[Parity], operators: Sequence[Support], logicals: Sequence[Parity] = ()
+) -> tuple[list[Parity], list[Parity]]:
+    """Generators for the products that commute with some operators of the other basis.
+
+    The second list has those that hold one of `logicals`, which are mended by stabilizers if they
+    can be, and only otherwise multiplied together.
+    """
+    parities = [*stabilizers, *logicals]
+    survivors: tuple[list[Parity], list[Parity]] = [], []
+    for members in dependencies(_syndromes(parities, operators)):
+        survivors[members[-1] >= len(stabilizers)].append(_product(parities[i] for i in members))
+    return survivors
+
+
+def _commute(parities: Sequence[Parity], operators: Sequence[Support]) -> bool:
+    return not any(_syndromes(parities, operators))
+
+
+def _syndromes(parities: Sequence[Parity], operators: Sequence[Support]) -> Iterator[set[int]]:
+    """For each parity, the operators that it meets on an odd number of qubits."""
+    meeting: dict[int, list[int]] = defaultdict(list)
+    for index, operator in enumerate(operators):
+        for qubit in operator:
+            meeting[qubit].append(index)
+    for parity in parities:
+        syndrome: set[int] = set()
+        for qubit in parity.qubits:
+            if qubit in meeting:
+                syndrome.symmetric_difference_update(meeting[qubit])
+        yield syndrome
+
+
+def dependencies(supports: Iterable[Support | set[int]]) -> Iterator[list[int]]:
+    """For each set that is the sum (mod 2) of earlier ones, their indices and then its own.
+
+    >>> list(dependencies([{1, 2}, {3}, {2, 3}, {1}, set()]))
+    [[0, 1, 2, 3], [4]]
+    """
+    singles: dict[int, int] = {}  # sets of one element, such as preparations, need no elimination
+    columns: dict[int, int] = {}
+    pivots: dict[int, tuple[int, set[int]]] = {}
+    for index, support in enumerate(supports):
+        if len(support) == 1 and (only := min(support)) not in singles and only not in columns:
+            singles[only] = index
+            continue
+        bits, members = 0, {index}
+        for element in support:
+            if element in singles:
+                members.add(singles[element])
+            else:
+                bits |= 1 << columns.setdefault(element, len(columns))
+        while pivot := pivots.get(bits.bit_length()):
+            bits, members = bits ^ pivot[0], members ^ pivot[1]
+        if bits:
+            pivots[bits.bit_length()] = bits, members
+        else:
+            yield sorted(members)
+
+
+def _product(parities: Iterable[Parity]) -> Parity:
+    """The product, at the site of its last factor."""
+    factors = list(parities)
+    if len(factors) == 1:
+        return factors[0]
+    qubits, records = set[int](), set[int]()
+    for factor in factors:
+        qubits ^= factor.qubits
+        records ^= factor.records
+    return Parity(frozenset(qubits), frozenset(records), factors[-1].site)
+
+
+def _without(parity: Parity, records: Mapping[int, int]) -> Parity:
+    """The parity with each measured qubit replaced by its record."""
+    measured = [qubit for qubit in parity.qubits if qubit in records]
+    results = parity.records.union(records[qubit] for qubit in measured)
+    return Parity(parity.qubits.difference(measured), results, parity.site)
+
+
+def _later(parity: Parity, shift: int) -> Parity:
+    return Parity(
+        parity.qubits, frozenset(record + shift for record in parity.records), parity.site
+    )

@@ -1,0 +1,200 @@
+"""From a list of stages to a stim circuit, with every detector and observable.
+
+A stage measures some checks for some rounds. Data qubits join at its start and leave at its end,
+each in a known basis. Each round records its X checks, then its Z checks, then any padding qubits,
+which should still be |0> and so flag their own faults. `parities` derives the detectors.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, pairwise
+
+import numpy as np
+import stim
+
+from bbs_stim.algebra.matrices import Matrix
+from bbs_stim.circuits.cz_gates import with_cz_gates
+from bbs_stim.circuits.extraction import Extraction, Places, Round
+from bbs_stim.circuits.noise import Noise
+from bbs_stim.circuits.noise_pass import noisy_circuit
+from bbs_stim.circuits.parities import ByBasis, Parity, ParityTracker, Support
+from bbs_stim.circuits.round_ticks import (
+    can_fuse,
+    gate_ticks,
+    in_basis,
+    measure_tick,
+    readout_tick,
+    reset_tick,
+)
+from bbs_stim.circuits.ticks import Block, Tick
+
+KIND_COORDINATE = {"X": 0, "Z": 3, "padding": 4}
+"""A detector's fourth coordinate. Tools such as codedistance take 0-2 for X, and 3-5 for Z."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Some rounds of syndrome extraction on a fixed set of data qubits.
+
+    Data qubits are numbered as in the extraction's `Places.data`. Those that do not join must be
+    on the chip qubits where the stage before left them.
+
+    Attributes:
+        extraction: The cycle of rounds. Its checks need commute only within each round.
+        rounds: How many rounds to run, which may be 0.
+        joining: The basis in which each new data qubit is prepared.
+        leaving: The basis in which each data qubit that is not kept is measured.
+        logicals: The logical X and Z operators, in pairs, as the stage begins. Any product of them
+            whose value is known then is followed to an observable, and never to a detector.
+    """
+
+    extraction: Extraction
+    rounds: int
+    joining: Mapping[int, str] = field(default_factory=dict)
+    leaving: Mapping[int, str] = field(default_factory=dict)
+    logicals: tuple[Matrix, Matrix] | None = None
+
+
+def staged_circuit(
+    stages: Sequence[Stage], noise: Noise, detected: Collection[str] = "XZ"
+) -> stim.Circuit:
+    """The circuit of stages on one chip, with detectors for the checks of the `detected` bases."""
+    coordinates = stages[0].extraction.coordinates
+    assembler = _Assembler(detected, measure_reset=noise.gates == "CX")
+    blocks = [block for stage in stages for block in assembler.blocks(stage)]
+    last = blocks[-1].ticks[-1]
+    blocks[-1].ticks[-1] = replace(last, annotations=(*last.annotations, *assembler.observables()))
+    if noise.gates == "CZ":
+        blocks = [Block(with_cz_gates(b.ticks, len(coordinates)), b.repetitions) for b in blocks]
+    return noisy_circuit(blocks, coordinates, noise)
+
+
+class _Assembler:
+    """Writes the ticks of one stage after another, and tells a `ParityTracker` what they do.
+
+    The tracker knows a data qubit by a label that it keeps as it moves, and from stage to stage.
+    """
+
+    def __init__(self, detected: Collection[str], measure_reset: bool) -> None:
+        self._detected, self._measure_reset = detected, measure_reset
+        self._tracker, self._records = ParityTracker(), 0
+        self._new_labels = count()
+        self._held: dict[int, int] = {}  # between stages, the label on each chip qubit with data
+
+    def blocks(self, stage: Stage) -> Iterator[Block]:
+        """The first round, the later ones with their steady cycles repeated, and the readout."""
+        cycle, places = stage.extraction.rounds, stage.extraction.rounds[0].start
+        is_first, labels = not self._held, self._begin(stage)
+        fused = self._measure_reset and can_fuse(cycle)
+        opening = reset_tick(places, stage.joining, ancillas=stage.rounds > 0)
+        opening = replace(opening, prepares_data=is_first)
+        checks = [_checks(stage.extraction, round_, labels) for round_ in cycle]
+
+        def round_ticks(index: int) -> list[Tick]:
+            round_, following = cycle[index % len(cycle)], cycle[(index + 1) % len(cycle)]
+            ticks = [opening] if index == 0 else [] if fused else [reset_tick(round_.start, {})]
+            notes = self._measure_checks(stage, round_, checks[index % len(cycle)], index)
+            first, *rest = [
+                *gate_ticks(round_),
+                measure_tick(round_, following if fused else None, notes),
+            ]
+            return [*ticks, replace(first, opens_round=True), *rest]
+
+        if stage.rounds or stage.joining:
+            yield Block(round_ticks(0) if stage.rounds else [opening])
+        done = 1
+        while (cycles := (stage.rounds - done) // len(cycle)) > 0:
+            before, start = self._tracker.snapshot(), self._records
+            ticks = [tick for i in range(done, done + len(cycle)) for tick in round_ticks(i)]
+            steady = self._tracker.repeat(before, self._records - start, cycles - 1)
+            yield Block(ticks, cycles if steady else None)
+            self._records += (self._records - start) * (cycles - 1) * steady
+            done += len(cycle) * (cycles if steady else 1)
+        yield from (Block(round_ticks(index)) for index in range(done, stage.rounds))
+        places = cycle[(stage.rounds - 1) % len(cycle)].end if stage.rounds else places
+        self._held = dict(zip(places.data, labels, strict=True))
+        if stage.leaving:
+            yield Block([self._readout(stage, places)])
+
+    def observables(self) -> Iterator[str]:
+        for index, parity in enumerate(self._tracker.observables()):
+            yield f"OBSERVABLE_INCLUDE({index}) {self._targets(sorted(parity.records))}"
+
+    def _begin(self, stage: Stage) -> list[int]:
+        """Label the stage's data qubits, and prepare the new ones."""
+        data, sites = stage.extraction.rounds[0].start.data, stage.extraction.coordinates
+        if {qubit for i, qubit in enumerate(data) if i not in stage.joining} != self._held.keys():
+            raise ValueError("A stage must keep just the data qubits that the last one left.")
+        labels = [self._held[q] if q in self._held else next(self._new_labels) for q in data]
+        for basis in "XZ":
+            joining = in_basis(stage.joining, basis)
+            self._tracker.prepare(basis, {labels[i]: sites[data[i]] for i in joining})
+        if stage.logicals is not None:
+            lx, lz = (_supports(operators, labels) for operators in stage.logicals)
+            self._tracker.declare_logicals({"X": lx, "Z": lz})
+        return labels
+
+    def _measure_checks(
+        self, stage: Stage, round_: Round, checks: ByBasis, index: int
+    ) -> list[str]:
+        """Record one round's results, and return its annotations."""
+        start, records = self._records, count(self._records)
+        results = {
+            basis: [Parity(c.qubits, frozenset([next(records)]), c.site) for c in checks[basis]]
+            for basis in "XZ"
+        }
+        first_cycle = index < len(stage.extraction.rounds) - 1
+        detectors = dict(self._tracker.measure_checks(results, keep_preparations=first_cycle))
+        detectors["padding"] = [
+            Parity(frozenset(), frozenset([next(records)]), stage.extraction.coordinates[qubit])
+            for qubit in round_.end.padding
+        ]
+        self._records = next(records)
+        return [*self._detector_lines(detectors, start), "SHIFT_COORDS(0, 0, 1)"]
+
+    def _readout(self, stage: Stage, places: Places) -> Tick:
+        start, records, sites = self._records, count(self._records), stage.extraction.coordinates
+        qubits = {b: [places.data[i] for i in in_basis(stage.leaving, b)] for b in "XZ"}
+        results = {
+            basis: [
+                Parity(frozenset([self._held.pop(qubit)]), frozenset([next(records)]), sites[qubit])
+                for qubit in qubits[basis]
+            ]
+            for basis in "XZ"
+        }
+        self._records = next(records)
+        lines = self._detector_lines(self._tracker.measure_out(results), start)
+        return readout_tick(places, stage.leaving, list(lines))
+
+    def _detector_lines(self, detectors: ByBasis, start: int) -> Iterator[str]:
+        """Each detector lists the records from `start` on, and then the older ones."""
+        for kind, parities in detectors.items():
+            if ("Z" if kind == "padding" else kind) in self._detected:
+                for _, records, (x, y) in parities:
+                    ordered = sorted(records, key=lambda record: (record < start, record))
+                    yield f"DETECTOR({x}, {y}, 0, {KIND_COORDINATE[kind]}) {self._targets(ordered)}"
+
+    def _targets(self, records: Iterable[int]) -> str:
+        return " ".join([f"rec[{record - self._records}]" for record in records])
+
+
+def _checks(extraction: Extraction, round_: Round, labels: list[int]) -> ByBasis:
+    """A round's checks, with no results yet. Ancillas that move keep their first round's sites."""
+    home = next(
+        other.start
+        for other in extraction.rounds
+        if other.x_checks is round_.x_checks and other.z_checks is round_.z_checks
+    )
+    sides = {"X": (round_.x_checks, home.x_ancillas), "Z": (round_.z_checks, home.z_ancillas)}
+    return {
+        basis: [
+            Parity(support, frozenset(), extraction.coordinates[ancilla])
+            for support, ancilla in zip(_supports(matrix, labels), ancillas, strict=True)
+        ]
+        for basis, (matrix, ancillas) in sides.items()
+    }
+
+
+def _supports(matrix: Matrix, labels: list[int]) -> list[Support]:
+    qubits = np.array(labels, dtype=np.int64)[matrix.indices].tolist()
+    return [frozenset(qubits[start:stop]) for start, stop in pairwise(matrix.indptr.tolist())]
