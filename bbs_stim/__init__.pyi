@@ -3,32 +3,32 @@
 from .algebra.analysis import analyze
 from .algebra.equivalences import css_dual, substitute, translate
 from .circuits.chip import chip_layout
-from .circuits.distances import circuit_distance
+from .circuits.distance.circuit_distance import circuit_distance
 from .circuits.memory import memory_circuit
 from .circuits.noise import Noise
 from .circuits.schedules.optimizer import optimize_schedule
 from .codes.build import build_code
 from .codes.catalog import catalog_names
 from .codes.code import Code
-from .codes.distances import code_distance
+from .codes.code_distance import code_distance
 from .codes.families import hypergraph_product, lec_code, tile_code
-from .codes.grafting import graft_code
+from .codes.graft_search import graft_code
 from .codes.regions import Region, Torus
 from .decoding.registry import sinter_decoders
 from .errors import CodeWarning, InputError
-from .experiments.answers import summarize_rates
-from .experiments.rates import read_rates
-from .experiments.sweeps import sweep
-from .experiments.tasks import sinter_tasks
-from .interop.files import load_code, save_code
-from .interop.qiskit_objects import to_pauli_lists, to_qiskit
-from .interop.qiskit_qec_adapter import qiskit_qec_circuit, qiskit_qec_decoder, to_qiskit_qec
-from .interop.qldpc_codes import from_qldpc, to_qldpc
-from .plots.chip import draw_chip
-from .plots.lattice import draw_code
-from .plots.polygons import draw_polygons
-from .plots.rates import plot_rates
-from .search.searches import search_codes
+from .formats.files import load_code, save_code
+from .peers.qiskit_objects import to_pauli_lists, to_qiskit
+from .peers.qiskit_qec_adapter import qiskit_qec_circuit, qiskit_qec_decoder, to_qiskit_qec
+from .peers.qldpc_codes import from_qldpc, to_qldpc
+from .plots.draw_chip import draw_chip
+from .plots.draw_code import draw_code
+from .plots.draw_polygons import draw_polygons
+from .plots.plot_rates import plot_rates
+from .rates.error_rates import read_rates
+from .rates.summary import summarize_rates
+from .sampling.sweeps import sweep
+from .sampling.tasks import sinter_tasks
+from .search.search_codes import search_codes
 
 __version__: str
 

@@ -10,7 +10,7 @@ from bbs_stim import catalog_names, chip_layout, load_code
 from bbs_stim.circuits.chip import coupler_reach
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES
 from bbs_stim.codes import catalog
-from bbs_stim.interop.atomic import write_atomically
+from bbs_stim.formats.atomic import write_atomically
 
 
 def line(name: str) -> str:

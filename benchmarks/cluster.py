@@ -20,11 +20,11 @@ import psutil
 import sinter
 
 from bbs_stim import sinter_decoders, sinter_tasks, sweep
-from bbs_stim.experiments import sweeps
-from bbs_stim.experiments.collection import Collection
-from bbs_stim.experiments.executors import Workers, open_workers
-from bbs_stim.experiments.shards import Outcome, Payload, Shard
-from bbs_stim.experiments.stats_writer import open_stats
+from bbs_stim.sampling import sweeps
+from bbs_stim.sampling.collection import Collection
+from bbs_stim.sampling.shards import Outcome, Payload, Shard
+from bbs_stim.sampling.stats_writer import open_stats
+from bbs_stim.workers.executors import Workers, open_workers
 
 CODE = "288,8,12"
 ON_LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]

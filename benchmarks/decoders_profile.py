@@ -10,8 +10,8 @@ from decoders import memory_experiment
 from bbs_stim.decoding.min_sum import pass_messages
 from bbs_stim.decoding.problem import reduce_model
 from bbs_stim.decoding.relay import Relay
-from bbs_stim.decoding.tanner import free_lanes, tanner_graph
-from bbs_stim.decoding.vectors import LANES
+from bbs_stim.decoding.relay_arrays import free_lanes, tanner_graph
+from bbs_stim.decoding.simd import LANES
 from bbs_stim.error_model import error_matrices
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from decoders import CASES, PEER_SECONDS, read_runs
 
-from bbs_stim.plots.saving import FAINT, INK, X_COLOR, Z_COLOR, new_figure, save_figure
+from bbs_stim.plots.figures import FAINT, INK, X_COLOR, Z_COLOR, new_figure, save_figure
 
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "decoders.png"
 STYLES = {

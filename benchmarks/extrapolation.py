@@ -14,9 +14,9 @@ from pathlib import Path
 from statistics import median
 
 from bbs_stim import read_rates, sweep
-from bbs_stim.experiments.curves import curves_of
-from bbs_stim.experiments.fits import rate_at
-from bbs_stim.experiments.savings import savings
+from bbs_stim.rates.curves import curves_of
+from bbs_stim.rates.fits import rate_at
+from bbs_stim.rates.qubit_savings import savings
 
 RESULTS = Path(__file__).parent / "results"
 STUDY, FAR_BELOW = RESULTS / "study.csv", RESULTS / "extrapolation.csv"

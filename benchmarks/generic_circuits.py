@@ -14,9 +14,9 @@ from ldpc.ckt_noise.css_code_memory_circuit import make_css_code_memory_circuit
 from qldpc import circuits, codes
 
 import bbs_stim as bbs
-from bbs_stim.circuits.schedules.quick import schedule_of
+from bbs_stim.circuits.schedules.default_schedule import schedule_of
 from bbs_stim.codes.schedule import GateOrder, Schedule
-from bbs_stim.experiments.fits import Normal
+from bbs_stim.rates.fits import Normal
 
 P = 0.002
 MODELS = ("uniform", "ibm", "si1000")

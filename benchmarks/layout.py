@@ -11,7 +11,7 @@ from statistics import median
 import bbs_stim as bbs
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES, embeddings
 from bbs_stim.circuits.layout.placement import place
-from bbs_stim.plots.saving import save_figure
+from bbs_stim.plots.figures import save_figure
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 TABLE_CODES = 68

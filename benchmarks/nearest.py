@@ -15,7 +15,7 @@ from pathlib import Path
 
 import bbs_stim as bbs
 from bbs_stim.circuits.nearest.compiler import nearest_extraction
-from bbs_stim.circuits.nearest.hooks import spread_faults
+from bbs_stim.circuits.nearest.route_choice import spread_faults
 from bbs_stim.codes.catalog import catalog_entries
 from bbs_stim.distance.solver import lightest_logical
 

@@ -18,15 +18,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import bbs_stim as bbs
+from bbs_stim.circuits.schedules.default_schedule import schedule_of
 from bbs_stim.circuits.schedules.hook_failures import Memory
-from bbs_stim.circuits.schedules.hook_search import some_operators
-from bbs_stim.circuits.schedules.quick import schedule_of
-from bbs_stim.circuits.schedules.ranking import light_operators
-from bbs_stim.circuits.schedules.rules import Gates, layers_of
+from bbs_stim.circuits.schedules.hook_logicals import some_operators
+from bbs_stim.circuits.schedules.pattern_ranking import light_operators
+from bbs_stim.circuits.schedules.validity import Gates, layers_of
 from bbs_stim.codes import catalog
-from bbs_stim.codes.records import read_schedule, schedule_record
 from bbs_stim.codes.schedule import Schedule
-from bbs_stim.interop.atomic import write_atomically
+from bbs_stim.codes.serialization import read_schedule, schedule_record
+from bbs_stim.formats.atomic import write_atomically
 
 SHIPPED = Path(catalog.__file__).parent / "data" / "schedules.json"
 

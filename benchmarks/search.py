@@ -11,7 +11,7 @@ from pathlib import Path
 
 from bbs_stim import search_codes
 from bbs_stim.codes.catalog import catalog_entries
-from bbs_stim.search.ledger import FILE_NAME
+from bbs_stim.search.state import FILE_NAME
 
 QUIETLY = {"processes": 1, "progress": False}
 

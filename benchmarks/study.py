@@ -13,7 +13,7 @@ from pathlib import Path
 import sinter
 
 from bbs_stim import plot_rates, summarize_rates, sweep
-from bbs_stim.experiments.pooling import task_totals
+from bbs_stim.rates.pooling import task_totals
 
 HERE = Path(__file__).parent
 STRENGTHS = {

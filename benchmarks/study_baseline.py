@@ -11,8 +11,8 @@ import math
 import pymatching
 
 from bbs_stim import Noise, memory_circuit
-from bbs_stim.experiments.baseline import surface_code
-from bbs_stim.experiments.intervals import Estimate, binomial_estimate, either, flip_per_round
+from bbs_stim.rates.intervals import Estimate, binomial_estimate, either, flip_per_round
+from bbs_stim.sampling.baseline import surface_code
 
 P = 0.002
 SHOTS = {"uniform": 500_000, "si1000": 50_000}

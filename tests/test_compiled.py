@@ -75,7 +75,7 @@ def test_code_loaded_before_an_upgrade_is_not_saved_as_the_new_code(python):
 @pytest.mark.slow
 def test_a_pool_announces_compiling_once_and_its_workers_share_the_cache(python):
     program = (
-        "from bbs_stim.experiments.executors import open_workers\n"
+        "from bbs_stim.workers.executors import open_workers\n"
         "with open_workers(processes=3) as workers:\n"
         "    jobs = [f'__import__(\"toy.outer\").outer.twice({x})' for x in (1, 1.5, 2j, 3, 0.5)]\n"
         "    print(sum(result for _, result in workers.run(eval, jobs)))"
@@ -174,8 +174,8 @@ def test_the_decoder_depends_on_what_it_inlines_and_on_no_plot(monkeypatch):
     read, names = source_digest._read, []
     monkeypatch.setattr(source_digest, "_read", lambda *a: names.append(a[0]) or read(*a))
     monkeypatch.setattr(source_digest, "_LOADED", time.time())
-    assert source_digest.source_digest("bbs_stim.decoding.legs")
-    assert {"bbs_stim.decoding.min_sum", "bbs_stim.decoding.vectors"} <= set(names)
+    assert source_digest.source_digest("bbs_stim.decoding.relay_legs")
+    assert {"bbs_stim.decoding.min_sum", "bbs_stim.decoding.simd"} <= set(names)
     assert not [name for name in names if name.startswith(("bbs_stim.plots", "bbs_stim.cli"))]
 
 

@@ -13,7 +13,7 @@ from numba.core.dispatcher import Dispatcher
 
 import bbs_stim
 from bbs_stim.codes.grafts import padded_rows
-from bbs_stim.distance.css import light_css_logicals
+from bbs_stim.distance.css_kernel import light_css_logicals
 
 PACKAGE = Path(bbs_stim.__file__).parent
 

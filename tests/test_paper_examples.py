@@ -18,7 +18,7 @@ from bbs_stim import (
 from bbs_stim.algebra.matrices import from_rows, rows_of
 from bbs_stim.algebra.saturation import edge_generators
 from bbs_stim.codes.catalog import catalog_entries
-from bbs_stim.distance.light import every_logical
+from bbs_stim.distance.light_logicals import every_logical
 from bbs_stim.distance.solver import is_logical, lightest_logical
 from tests.codes.comparisons import GF2, distances, parameters, same_groups
 

@@ -141,7 +141,7 @@ class Analysis:
         return self.a, self.b
 
     def __str__(self) -> str:
-        from bbs_stim.algebra.report import report_record, report_text
+        from bbs_stim.algebra.analysis_report import report_record, report_text
 
         return report_text(report_record(self))
 

@@ -2,14 +2,14 @@
 
 from bbs_stim.circuits.extraction import Extraction, Gate, Places, Round
 from bbs_stim.circuits.layout.placement import place
-from bbs_stim.circuits.schedules.quick import schedule_of
-from bbs_stim.circuits.schedules.rules import Gates, layers_of
+from bbs_stim.circuits.schedules.default_schedule import schedule_of
+from bbs_stim.circuits.schedules.validity import Gates, layers_of
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.schedule import GateOrder
 
 
 def long_extraction(code: Code, layout: str) -> Extraction:
-    """The rounds of the code's schedule. The chip's qubits are the data, then X, then Z ancillas."""
+    """The rounds of the code's schedule, on a chip numbered data first, then X and Z ancillas."""
     sites = place(code, layout)
     coordinates = sites.qubits + sites.x_checks + sites.z_checks
     first_z = code.n + len(sites.x_checks)

@@ -134,7 +134,7 @@ def default_rounds(code: Code, noise: Noise | None = None) -> int:
         return 1
     distance = code.distance
     if distance is None:
-        from bbs_stim.codes.distances import code_distance  # loads numba, which takes a moment
+        from bbs_stim.codes.code_distance import code_distance  # loads numba, which takes a moment
 
         distance = code_distance(code, timeout=_DISTANCE_SECONDS)
     if distance.lower < distance.upper:

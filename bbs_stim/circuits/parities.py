@@ -117,7 +117,7 @@ class ParityTracker:
         return [list(each[basis]) for each in (self.stabilizers, self.logicals) for basis in "XZ"]
 
     def repeat(self, before: list[list[Parity]], records: int, times: int) -> bool:
-        """Skip so many repetitions of all since the snapshot `before`, which took `records` records.
+        """Skip more repetitions of the rounds since the snapshot, which made so many `records`.
 
         That can be done, and the result is True, if only the records of stabilizers have moved on.
         """
@@ -134,7 +134,7 @@ class ParityTracker:
         return True
 
     def _is_whole_code(self, checks: ByBasis) -> bool:
-        """Whether the checks and the logical qubits account for every qubit, so nothing else is known."""
+        """Whether checks and logical qubits account for every qubit, so no more can be known."""
         free = self._qubit_count - len(self._declared["X"])
         for basis in "XZ":
             supports = [check.qubits for check in checks[basis]]

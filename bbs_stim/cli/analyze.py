@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Find a pair's dimension, roots, edge conditions and guaranteed distances."""
     from bbs_stim.algebra.analysis import analyze
-    from bbs_stim.algebra.report import report_record, report_text
+    from bbs_stim.algebra.analysis_report import report_record, report_text
     from bbs_stim.codes.regions import Region
 
     if edges is not None and strip is None:

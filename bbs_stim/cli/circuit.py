@@ -31,7 +31,7 @@ def command(
     """Write a memory experiment as a stim circuit."""
     from bbs_stim.circuits.memory import memory_circuit
     from bbs_stim.circuits.noise import Noise
-    from bbs_stim.interop.circuit_formats import save_circuit_text
+    from bbs_stim.formats.circuit_formats import save_circuit_text
 
     model = Noise.named(noise, p or 0, length_growth=length_growth)
     if p is None and (noise != "uniform" or length_growth):

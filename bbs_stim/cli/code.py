@@ -27,8 +27,8 @@ def command(
 ) -> None:
     """Build a code from two polynomials."""
     from bbs_stim.codes.build import build_code
-    from bbs_stim.codes.summary import summary, summary_text
-    from bbs_stim.interop.files import save_code
+    from bbs_stim.codes.code_report import summary, summary_text
+    from bbs_stim.formats.files import save_code
 
     shape = options.chosen_shape(size, smooth, rough, offset=offset, torus=torus, twist=twist)
     code = build_code(a, b, shape, field, repair=repair)

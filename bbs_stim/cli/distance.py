@@ -56,9 +56,9 @@ def command(
 def _code_report(
     code: "Code", timeout: float | None, workers: int | None, progress: bool, out: Path | None
 ) -> tuple[dict[str, object], str]:
-    from bbs_stim.codes.distances import code_distance
-    from bbs_stim.codes.records import distance_record
-    from bbs_stim.interop.files import require_code_file, save_code
+    from bbs_stim.codes.code_distance import code_distance
+    from bbs_stim.codes.serialization import distance_record
+    from bbs_stim.formats.files import require_code_file, save_code
 
     if out is not None:
         require_code_file(out)
@@ -78,7 +78,7 @@ def _code_report(
 def _circuit_report(
     path: Path, timeout: float | None, workers: int | None, progress: bool
 ) -> tuple[dict[str, object], str]:
-    from bbs_stim.circuits.distances import circuit_distance, fault_text
+    from bbs_stim.circuits.distance.circuit_distance import circuit_distance, fault_text
 
     start = time.monotonic()
     source = _circuit_or_model(path)
@@ -94,7 +94,7 @@ def _circuit_or_model(path: Path) -> "stim.Circuit | stim.DetectorErrorModel":
     """Read either, telling them apart by the instructions that only an error model has."""
     import stim
 
-    from bbs_stim.interop.text import decode_text, read_text
+    from bbs_stim.formats.text import decode_text, read_text
     from bbs_stim.limits import MAX_FILE_BYTES
 
     if str(path) == "-":

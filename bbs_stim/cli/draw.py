@@ -28,9 +28,9 @@ def command(
 ) -> None:
     """Draw a code on its lattice, or the Newton polygons of its polynomials."""
     from bbs_stim.codes.build import build_code
-    from bbs_stim.plots.lattice import draw_code
-    from bbs_stim.plots.polygons import draw_polygons
-    from bbs_stim.plots.saving import picture_format, save_figure
+    from bbs_stim.plots.draw_code import draw_code
+    from bbs_stim.plots.draw_polygons import draw_polygons
+    from bbs_stim.plots.figures import picture_format, save_figure
 
     picture_format(out)
     if polygons and logical:

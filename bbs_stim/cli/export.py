@@ -47,8 +47,8 @@ def command(
     layout: Word = None,
 ) -> None:
     """Write a code, or its memory circuit, for other tools."""
-    from bbs_stim.interop.circuit_formats import CIRCUIT_FORMATS
-    from bbs_stim.interop.files import FORMATS
+    from bbs_stim.formats.circuit_formats import CIRCUIT_FORMATS
+    from bbs_stim.formats.files import FORMATS
 
     suffix = out.suffix.lower().removeprefix(".") if out else ""
     if format is not None:
@@ -77,7 +77,7 @@ def command(
 def _export_code(
     code: "Code", file_format: str | None, out: Path | None, authors: list[str]
 ) -> None:
-    from bbs_stim.interop.files import code_contents, save_code
+    from bbs_stim.formats.files import code_contents, save_code
 
     if out is not None:
         paths = save_code(code, out, format=file_format, authors=authors)
@@ -93,7 +93,7 @@ def _export_circuit(
 ) -> None:
     from bbs_stim.circuits.memory import memory_circuit
     from bbs_stim.circuits.noise import Noise
-    from bbs_stim.interop.circuit_formats import CIRCUIT_FORMATS, save_circuit_text
+    from bbs_stim.formats.circuit_formats import CIRCUIT_FORMATS, save_circuit_text
 
     noise = Noise.named(
         given.pop("noise", "uniform"),

@@ -29,10 +29,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Shorten a code by lattice grafting, keeping k, the distance and the check weight."""
-    from bbs_stim.codes.grafting import graft_code
+    from bbs_stim.codes.code_report import summary, summary_text
+    from bbs_stim.codes.graft_search import graft_code
     from bbs_stim.codes.grafts import check_spread
-    from bbs_stim.codes.summary import summary, summary_text
-    from bbs_stim.interop.files import require_code_file, save_code
+    from bbs_stim.formats.files import require_code_file, save_code
 
     if out is not None:
         require_code_file(out)

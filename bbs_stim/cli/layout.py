@@ -30,8 +30,8 @@ def command(
         raise InputError("--ticks draws a picture: add --out, as in --out ticks.png.")
     chosen = options.chosen_code(code, a, b, size, smooth, rough)
     if out is not None:
-        from bbs_stim.plots.chip import draw_chip
-        from bbs_stim.plots.saving import picture_format, save_figure
+        from bbs_stim.plots.draw_chip import draw_chip
+        from bbs_stim.plots.figures import picture_format, save_figure
 
         picture_format(out)
         save_figure(draw_chip(chosen, couplers=couplers, layout=layout, ticks=ticks), out)

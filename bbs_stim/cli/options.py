@@ -64,7 +64,7 @@ def chosen_code(
 ) -> "Code":
     """The code named by --code, or the one built from -a, -b and --size."""
     from bbs_stim.codes.build import build_code
-    from bbs_stim.interop.files import load_code
+    from bbs_stim.formats.files import load_code
 
     if code is not None and a is None and b is None and size is None:
         require_upright(smooth, rough)

@@ -20,7 +20,7 @@ def command(
     target: report.Target = None,
 ) -> None:
     """Draw a sweep's error rates against p, and with -p against physical qubits too."""
-    from bbs_stim.plots.rates import plot_rates
+    from bbs_stim.plots.plot_rates import plot_rates
 
     plot_rates(files, out, per=per, basis=basis, p=p, target=target)
     typer.echo(f"Wrote {out}.", err=True)

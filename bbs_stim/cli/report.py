@@ -25,7 +25,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Print rates, thresholds and fits, and with -p each code beside the surface code."""
-    from bbs_stim.experiments.answers import summarize_rates
+    from bbs_stim.rates.summary import summarize_rates
 
     summary = summarize_rates(files, p=p, target=target, basis=basis)
     typer.echo(json.dumps(summary.as_json()) if as_json else summary)

@@ -32,8 +32,8 @@ def command(
     """Optimise the gate order for circuit distance, and prove or bound that distance."""
     from bbs_stim.circuits.memory import require_circuit_code
     from bbs_stim.circuits.schedules.optimizer import optimize_schedule
-    from bbs_stim.circuits.schedules.report import schedule_summary, schedule_text
-    from bbs_stim.interop.files import require_code_file, save_code
+    from bbs_stim.circuits.schedules.schedule_report import schedule_summary, schedule_text
+    from bbs_stim.formats.files import require_code_file, save_code
 
     if out is not None:
         require_code_file(out)

@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """Search polynomial pairs for the shortest planar codes that meet your needs."""
     from bbs_stim.search.listing import listed, listing_text
-    from bbs_stim.search.searches import file_of, search_codes
+    from bbs_stim.search.search_codes import file_of, search_codes
 
     if (a is None) != (b is None):
         raise InputError("Give both -a and -b to search one pair's regions, or neither.")

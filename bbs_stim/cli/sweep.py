@@ -66,9 +66,9 @@ def command(
 ) -> None:
     """Measure logical error rates, for every code, noise strength, basis and decoder given."""
     from bbs_stim.circuits.noise import Noise
-    from bbs_stim.experiments.rates import read_rates
-    from bbs_stim.experiments.reports import json_value, rates_text
-    from bbs_stim.experiments.sweeps import sweep
+    from bbs_stim.rates.error_rates import read_rates
+    from bbs_stim.rates.summary_report import json_value, rates_text
+    from bbs_stim.sampling.sweeps import sweep
 
     if (a, b, size).count(None) not in (0, 3) or not (code or size):
         raise InputError("Give --code, or all three of -a, -b and --size.")

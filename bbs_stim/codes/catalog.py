@@ -16,7 +16,7 @@ from typing import Any
 from bbs_stim.codes.build import rebuild
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.recipe import Recipe
-from bbs_stim.codes.records import (
+from bbs_stim.codes.serialization import (
     distance_record,
     read_distance,
     read_recipe,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bbs_stim.decoding.tanner import LARGEST_MESSAGE, Beliefs, Graph, inner
-from bbs_stim.decoding.vectors import (
+from bbs_stim.decoding.relay_arrays import LARGEST_MESSAGE, Beliefs, Graph, inner
+from bbs_stim.decoding.simd import (
     absolute,
     broadcast,
     from_bits,

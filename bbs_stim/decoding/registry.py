@@ -2,7 +2,7 @@
 
 import sinter
 
-from bbs_stim.decoding.belief import BpLsd, BpOsd
+from bbs_stim.decoding.ldpc_decoders import BpLsd, BpOsd
 from bbs_stim.decoding.matching import Matching
 from bbs_stim.decoding.relay import Relay
 

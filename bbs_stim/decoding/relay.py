@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bbs_stim.decoding.base import Decoder, Predictor, Settings
-from bbs_stim.decoding.legs import Plan, run_legs
 from bbs_stim.decoding.min_sum import UNIT_STRENGTH
 from bbs_stim.decoding.problem import Bytes, Problem
-from bbs_stim.decoding.tanner import Graph, free_lanes, tanner_graph
+from bbs_stim.decoding.relay_arrays import Graph, free_lanes, tanner_graph
+from bbs_stim.decoding.relay_legs import Plan, run_legs
 from bbs_stim.errors import InputError
 
 _EDGES_PER_CALL = 20_000_000

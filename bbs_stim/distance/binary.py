@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.matrices import Matrix
+from bbs_stim.distance.budget import Effort
 from bbs_stim.distance.clusters import Flag, grow_clusters, step_cost
-from bbs_stim.distance.effort import Effort
 from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_closers
-from bbs_stim.distance.light import ENDLESS, NEVER, central_order
+from bbs_stim.distance.light_logicals import ENDLESS, NEVER, central_order
 from bbs_stim.distance.tanner import Indices, Supports, tanner_graph, with_rivals
 
 _INLINE_STEPS = 200_000  # a search this short is over before threads would pay

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.matrices import Matrix
-from bbs_stim.distance.effort import Effort
+from bbs_stim.distance.budget import Effort
 
 
 class GraphlikeHunt:

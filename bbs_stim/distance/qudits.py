@@ -13,8 +13,8 @@ import numpy as np
 from bbs_stim.algebra.echelon import Row, inner_product, row_space
 from bbs_stim.algebra.fields import Field
 from bbs_stim.algebra.matrices import Matrix, rows_of
-from bbs_stim.distance.effort import Effort
-from bbs_stim.distance.light import central_order
+from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.light_logicals import central_order
 from bbs_stim.distance.tanner import tanner_graph
 
 

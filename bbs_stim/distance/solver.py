@@ -11,7 +11,7 @@ from bbs_stim.algebra.fields import Field, finite_field
 from bbs_stim.algebra.matrices import Matrix, as_matrix, from_rows, product
 from bbs_stim.distance.binary import BinaryHunt
 from bbs_stim.distance.bounds import Distance
-from bbs_stim.distance.effort import Effort, effort_within
+from bbs_stim.distance.budget import Effort, effort_within
 from bbs_stim.distance.graphlike import GraphlikeHunt
 from bbs_stim.distance.qudits import QuditHunt
 from bbs_stim.errors import InputError

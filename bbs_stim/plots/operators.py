@@ -46,7 +46,7 @@ def _basis_row(code: Code, basis: str, index: int) -> Shown:
 
 
 def _lightest(code: Code, basis: str) -> Shown:
-    from bbs_stim.codes.distances import code_distance
+    from bbs_stim.codes.code_distance import code_distance
 
     distances = code.distance or code_distance(code, timeout=_SEARCH_SECONDS)
     distance = distances.x if basis == "X" else distances.z

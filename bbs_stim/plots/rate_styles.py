@@ -10,10 +10,10 @@ from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from bbs_stim.experiments.curves import Curve
-from bbs_stim.experiments.intervals import Estimate
-from bbs_stim.experiments.savings import Saving
-from bbs_stim.plots.saving import FAINT, INK
+from bbs_stim.plots.figures import FAINT, INK
+from bbs_stim.rates.curves import Curve
+from bbs_stim.rates.intervals import Estimate
+from bbs_stim.rates.qubit_savings import Saving
 
 PER_LOGICAL = "error rate per logical qubit per round"
 

@@ -10,9 +10,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from bbs_stim.distance.css import OutOfTimeError
-from bbs_stim.distance.effort import Effort
-from bbs_stim.experiments.executors import Workers
+from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.css_kernel import OutOfTimeError
+from bbs_stim.workers.executors import Workers
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

@@ -15,19 +15,19 @@ from bbs_stim.algebra.fields import finite_field
 from bbs_stim.circuits.layout.embeddings import longest_coupler
 from bbs_stim.codes.build import rebuild
 from bbs_stim.codes.code import Code
-from bbs_stim.codes.grafting import Grafter
+from bbs_stim.codes.graft_search import Grafter
 from bbs_stim.codes.grafts import check_spread
 from bbs_stim.codes.recipe import Recipe
 from bbs_stim.distance.bounds import CodeDistance
-from bbs_stim.distance.css import OutOfTimeError
-from bbs_stim.distance.effort import Effort
+from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.css_kernel import OutOfTimeError
 from bbs_stim.distance.solver import Part, is_logical, prove_distances
 from bbs_stim.errors import InputError
 from bbs_stim.search.deadlines import job_effort
-from bbs_stim.search.pairs import Pair
+from bbs_stim.search.orientations import Race
+from bbs_stim.search.polynomial_pairs import Pair
 from bbs_stim.search.query import Query
-from bbs_stim.search.race import Race
-from bbs_stim.search.walk import Find, Standings
+from bbs_stim.search.region_growth import Find, Standings
 
 _GRAFTING_ATTEMPTS = 1200
 

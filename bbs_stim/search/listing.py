@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from bbs_stim.codes.catalog import Entry, chip_figures
 from bbs_stim.codes.code import Code
-from bbs_stim.codes.records import Record, recipe_record
 from bbs_stim.codes.regions import Torus
+from bbs_stim.codes.serialization import Record, recipe_record
 from bbs_stim.distance.bounds import Bounds
 from bbs_stim.tables import aligned
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from bbs_stim import InputError, Region, Torus, analyze
+from bbs_stim.algebra.analysis_report import report_record
 from bbs_stim.algebra.parser import as_polynomial
-from bbs_stim.algebra.report import report_record
 from tests.algebra.sample_pairs import NORMALS, analyses, groebner_count
 
 EXAMPLE_5 = "y^2+xy^2+x^2+x^2y^5", "1+y^4+xy+xy^2"

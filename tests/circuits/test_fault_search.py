@@ -9,8 +9,8 @@ import pytest
 import stim
 
 from bbs_stim import InputError, circuit_distance
-from bbs_stim.circuits import witnesses
-from bbs_stim.circuits.faults import circuit_channels
+from bbs_stim.circuits.distance import witnesses
+from bbs_stim.circuits.distance.faults import circuit_channels
 
 UNITARY = sorted(
     name

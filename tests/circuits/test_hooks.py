@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import bbs_stim as bbs
+from bbs_stim.circuits.schedules.default_schedule import candidates
 from bbs_stim.circuits.schedules.hook_failures import Memory
-from bbs_stim.circuits.schedules.hook_search import all_operators, some_operators
+from bbs_stim.circuits.schedules.hook_logicals import all_operators, some_operators
 from bbs_stim.circuits.schedules.hooks import hooked_code
-from bbs_stim.circuits.schedules.quick import candidates
-from bbs_stim.circuits.schedules.ranking import light_operators
-from bbs_stim.circuits.schedules.rules import Gates, depth_of
+from bbs_stim.circuits.schedules.pattern_ranking import light_operators
+from bbs_stim.circuits.schedules.validity import Gates, depth_of
 from bbs_stim.codes.schedule import Schedule
-from bbs_stim.distance.light import ENDLESS, every_logical
+from bbs_stim.distance.light_logicals import ENDLESS, every_logical
 from tests.circuits.inspection import surface_code
 
 

@@ -7,13 +7,14 @@ import stim
 
 import bbs_stim as bbs
 from bbs_stim.algebra.matrices import rows_of
-from bbs_stim.circuits.nearest import compiler, search
+from bbs_stim.circuits.nearest import beam_search as search
+from bbs_stim.circuits.nearest import compiler
+from bbs_stim.circuits.nearest.beam_search import shallow_walks
 from bbs_stim.circuits.nearest.compiler import nearest_extraction
-from bbs_stim.circuits.nearest.hooks import spread_faults
-from bbs_stim.circuits.nearest.in_turns import walk_in_turns
-from bbs_stim.circuits.nearest.routing import routed
-from bbs_stim.circuits.nearest.search import shallow_walks
-from bbs_stim.circuits.nearest.walks import errands_of
+from bbs_stim.circuits.nearest.fallback_route import walk_in_turns
+from bbs_stim.circuits.nearest.route_choice import spread_faults
+from bbs_stim.circuits.nearest.route_gates import routed
+from bbs_stim.circuits.nearest.routes import errands_of
 from bbs_stim.circuits.noise import MODELS
 from bbs_stim.codes.catalog import catalog_entries
 from bbs_stim.distance.solver import lightest_logical

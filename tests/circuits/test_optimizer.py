@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import bbs_stim as bbs
-from bbs_stim.circuits.schedules.moves import new_board, try_move, undo
-from bbs_stim.circuits.schedules.quick import candidates
-from bbs_stim.circuits.schedules.rules import Gates
+from bbs_stim.circuits.schedules.default_schedule import candidates
+from bbs_stim.circuits.schedules.kempe_moves import new_board, try_move, undo
+from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.codes.catalog import catalog_entries
 from tests.circuits.inspection import assert_sound, surface_code
 

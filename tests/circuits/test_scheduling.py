@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import bbs_stim as bbs
-from bbs_stim.circuits.schedules.quick import candidates, schedule_of
-from bbs_stim.circuits.schedules.rules import Gates, layers_of, require_valid
-from bbs_stim.circuits.schedules.tiles import tile_patterns, tile_terms
+from bbs_stim.circuits.schedules.default_schedule import candidates, schedule_of
+from bbs_stim.circuits.schedules.tile_patterns import tile_patterns, tile_terms
+from bbs_stim.circuits.schedules.validity import Gates, layers_of, require_valid
 from bbs_stim.codes.catalog import catalog_entries
 from bbs_stim.codes.schedule import GateOrder, Schedule
 from tests.circuits.inspection import assert_sound, gate_layers, surface_code

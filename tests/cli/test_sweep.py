@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 import sinter
 
-from bbs_stim.interop.files import load_code, save_code
+from bbs_stim.formats.files import load_code, save_code
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from bbs_stim.algebra.frames import cross, opposite
 from bbs_stim.algebra.parser import as_polynomial
 from bbs_stim.algebra.polygons import shared_normals
 from bbs_stim.algebra.roots import common_factor, dimension, edge_root_count
-from bbs_stim.distance.light import every_logical
+from bbs_stim.distance.light_logicals import every_logical
 
 NORMALS = [(0, 1), (1, 0), (1, 1), (1, -1), (2, 1), (-1, 2)]
 

@@ -12,7 +12,7 @@ SOURCE = """
 import functools, threading
 import numpy as np
 import sinter
-from bbs_stim.decoding.belief import BpOsd
+from bbs_stim.decoding.ldpc_decoders import BpOsd
 
 SCALE = 1
 TABLE = np.array([1.0, 2.0])

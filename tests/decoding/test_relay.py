@@ -6,7 +6,7 @@ import pytest
 import stim
 
 import bbs_stim as bbs
-from bbs_stim.decoding.belief import BpLsd, BpOsd
+from bbs_stim.decoding.ldpc_decoders import BpLsd, BpOsd
 from bbs_stim.decoding.matching import Matching
 from bbs_stim.decoding.problem import pack, unpack
 from bbs_stim.decoding.relay import Relay

@@ -6,10 +6,10 @@ from scipy.linalg import block_diag
 from scipy.sparse import csr_matrix
 
 from bbs_stim import Code, code_distance, graft_code
-from bbs_stim.codes.distances import counted_distance
+from bbs_stim.codes.code_distance import counted_distance
 from bbs_stim.codes.grafts import padded_rows
-from bbs_stim.distance.css import light_css_logicals
-from bbs_stim.distance.light import every_logical, sampled_logicals
+from bbs_stim.distance.css_kernel import light_css_logicals
+from bbs_stim.distance.light_logicals import every_logical, sampled_logicals
 from bbs_stim.distance.solver import lightest_logical
 from tests.distance.brute_force import all_logicals, least_weight, random_problem
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 import bbs_stim as bbs
-from bbs_stim.plots import chip as pictures
-from bbs_stim.plots.saving import render
+from bbs_stim.plots import draw_chip as pictures
+from bbs_stim.plots.figures import render
 
 
 def lines_in(axes):

@@ -1,7 +1,7 @@
 import pytest
 
 from bbs_stim import draw_polygons
-from bbs_stim.plots.saving import render
+from bbs_stim.plots.figures import render
 
 
 def test_the_sides_that_need_repair_are_marked():

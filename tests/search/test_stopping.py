@@ -13,11 +13,12 @@ import pytest
 
 from bbs_stim import code_distance, graft_code, load_code, search_codes
 from bbs_stim.codes.grafts import padded_rows
-from bbs_stim.distance import css
-from bbs_stim.distance.css import OutOfTimeError, light_css_logicals
-from bbs_stim.distance.effort import Effort, effort_within
-from bbs_stim.search import jobs, stages
-from bbs_stim.search.ledger import FILE_NAME
+from bbs_stim.distance import css_kernel as css
+from bbs_stim.distance.budget import Effort, effort_within
+from bbs_stim.distance.css_kernel import OutOfTimeError, light_css_logicals
+from bbs_stim.search import jobs
+from bbs_stim.search import phases as stages
+from bbs_stim.search.state import FILE_NAME
 
 ALONE = {"processes": 1, "progress": False}
 SMALL = {"k": (4, 4), "d": (3, 4), "max_n": 60, "degree": 1, "graft": 1} | ALONE
@@ -135,7 +136,7 @@ def test_ctrl_c_ends_a_walk(ctrl_c, tmp_path):
 
 def test_ctrl_c_ends_a_proof_within_grafting(ctrl_c, monkeypatch):
     claimed = replace(LARGE.distance.x, lower=17)
-    monkeypatch.setattr("bbs_stim.codes.grafting.code_distance", lambda *_, **__: claimed)
+    monkeypatch.setattr("bbs_stim.codes.graft_search.code_distance", lambda *_, **__: claimed)
     ctrl_c(1)
     with pytest.raises(KeyboardInterrupt):
         graft_code(LARGE, attempts=10**6)

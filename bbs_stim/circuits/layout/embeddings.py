@@ -18,7 +18,7 @@ import numpy as np
 
 from bbs_stim.algebra.frames import Vector
 from bbs_stim.algebra.matrices import Integers
-from bbs_stim.circuits.layout.bases import candidate_bases
+from bbs_stim.circuits.layout.lattice_bases import candidate_bases
 
 OBJECTIVES = ("neighbours", "reach")
 

@@ -13,7 +13,7 @@ import numpy as np
 from bbs_stim.algebra.matrices import Integers
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES, Embedding, cost, embeddings
 from bbs_stim.circuits.layout.packing import packed_sites
-from bbs_stim.circuits.schedules.rules import Gates
+from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.codes.code import Code, Lattice, Site
 from bbs_stim.codes.regions import Torus
 from bbs_stim.errors import require_choice

@@ -8,11 +8,11 @@ that the code's boundary leaves, and `hooks` picks the one whose faults spread l
 from functools import lru_cache
 
 from bbs_stim.circuits.extraction import Extraction
-from bbs_stim.circuits.nearest.hooks import safest
-from bbs_stim.circuits.nearest.in_turns import walk_in_turns
-from bbs_stim.circuits.nearest.routing import routed
-from bbs_stim.circuits.nearest.search import shallow_walks
-from bbs_stim.circuits.nearest.walks import Walk, errands_of
+from bbs_stim.circuits.nearest.beam_search import shallow_walks
+from bbs_stim.circuits.nearest.fallback_route import walk_in_turns
+from bbs_stim.circuits.nearest.route_choice import safest
+from bbs_stim.circuits.nearest.route_gates import routed
+from bbs_stim.circuits.nearest.routes import Walk, errands_of
 from bbs_stim.codes.build import stand_in
 from bbs_stim.codes.code import Code, Lattice
 from bbs_stim.codes.regions import Torus

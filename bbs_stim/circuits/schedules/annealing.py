@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bbs_stim.algebra.matrices import Integers
-from bbs_stim.circuits.schedules.moves import Board, try_move, undo
+from bbs_stim.circuits.schedules.kempe_moves import Board, try_move, undo
 from bbs_stim.compiled import compiled
 
 Floats = NDArray[np.float64]

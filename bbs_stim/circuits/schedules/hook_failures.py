@@ -14,10 +14,10 @@ import numpy as np
 
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.algebra.matrices import Integers
-from bbs_stim.circuits.schedules.hook_search import all_operators
+from bbs_stim.circuits.schedules.hook_logicals import all_operators
 from bbs_stim.circuits.schedules.hook_timing import HEAVIEST_TIMED, measurement_errors
 from bbs_stim.circuits.schedules.hooks import HookedCode, hooked_code
-from bbs_stim.circuits.schedules.rules import Gates
+from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.distance.solver import lightest_logical, require_witness
 from bbs_stim.distance.tanner import Supports
 

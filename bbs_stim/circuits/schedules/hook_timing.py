@@ -15,7 +15,7 @@ import numpy as np
 
 from bbs_stim.algebra.matrices import Integers
 from bbs_stim.circuits.schedules.hooks import HookedCode
-from bbs_stim.circuits.schedules.rules import Gates
+from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.compiled import compiled
 from bbs_stim.distance.tanner import Supports
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from bbs_stim.algebra.matrices import Integers, Matrix
-from bbs_stim.circuits.schedules.rules import Gates
+from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.codes.code import Code
 
 
@@ -37,7 +37,7 @@ class HookedCode:
     keys: Integers
 
 
-def watchers(code: Code, basis: str) -> tuple[Matrix, Matrix]:
+def checks_and_logicals(code: Code, basis: str) -> tuple[Matrix, Matrix]:
     """The checks that detect errors in this basis's memory, and its observables."""
     return (code.hx, code.lx) if basis == "X" else (code.hz, code.lz)
 
@@ -58,7 +58,7 @@ def hooked_code(gates: Gates, layers: Integers, basis: str) -> HookedCode:
     qubits = np.append(np.arange(code.n), gates.qubit[members])
     pointers = np.append(np.arange(code.n), code.n + starts)
     spread = csr_matrix((np.ones(len(qubits), np.uint8), qubits, pointers)).T.tocsr()
-    checks, logicals = watchers(code, basis)
+    checks, logicals = checks_and_logicals(code, basis)
     return HookedCode(_odd(checks @ spread), _odd(logicals @ spread), starts, members, keys)
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import islice
 
 from bbs_stim.circuits.memory import require_circuit_code
-from bbs_stim.circuits.schedules.quick import candidates, schedule_of
-from bbs_stim.circuits.schedules.rules import Gates, depth_of, layers_of
-from bbs_stim.circuits.schedules.search import Search, squeezed
+from bbs_stim.circuits.schedules.default_schedule import candidates, schedule_of
+from bbs_stim.circuits.schedules.order_search import Search, squeezed
+from bbs_stim.circuits.schedules.validity import Gates, depth_of, layers_of
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.schedule import Schedule
 from bbs_stim.errors import InputError, require_integer

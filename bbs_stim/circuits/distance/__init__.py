@@ -1,0 +1,1 @@
+"""The fewest faults that defeat a stim circuit."""

@@ -1,1 +1,0 @@
-"""Sweeps of logical error rates, and what they imply."""

@@ -1,1 +1,0 @@
-"""Files, qiskit, qiskit-qec and qldpc."""

@@ -1,0 +1,1 @@
+"""Objects for qiskit, qiskit-qec and qldpc."""

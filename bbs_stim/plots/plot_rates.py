@@ -1,0 +1,144 @@
+"""Logical error rates against noise strength."""
+
+import textwrap
+import warnings
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bbs_stim.errors import require_choice
+from bbs_stim.plots.figures import INK, literal, new_figure, picture_format, save_figure
+from bbs_stim.plots.qubit_costs import draw_qubit_costs
+from bbs_stim.plots.rate_styles import (
+    PER_LOGICAL,
+    Style,
+    add_key,
+    draw_estimate,
+    log_axes,
+    ratio_text,
+    rounds_note,
+    styles_of,
+)
+from bbs_stim.rates.curves import Curve
+from bbs_stim.rates.error_rates import Rate, Results
+from bbs_stim.rates.fits import PowerLaw, refusal_at
+from bbs_stim.rates.intervals import Estimate, any_of
+from bbs_stim.rates.noise_rates import describe
+from bbs_stim.rates.qubit_savings import doubts
+from bbs_stim.rates.summary import Summary, summarize_rates
+
+UNITS = {
+    "logical": PER_LOGICAL,
+    "round": "logical error rate per round, whole block",
+    "shot": "logical error rate per shot",
+}
+_BASES = {"X": "X basis", "Z": "Z basis", "XZ": "X and Z combined"}
+
+
+def plot_rates(
+    results: Results,
+    out: str | Path | None = None,
+    *,
+    per: str = "logical",
+    basis: str | None = None,
+    p: float | None = None,
+    target: float | None = None,
+) -> Figure:
+    """Draw error rates against p, with 95% intervals, in a row of its own for each noise model.
+
+    Args:
+        results: CSV files, what `sweep` returned, or a selection from `read_rates`.
+        out: A .png, .svg or .pdf file to write.
+        per: "logical" (per logical qubit per round), "round" (for the whole block) or "shot".
+        basis: "X", "Z" or "XZ". By default the two are combined wherever both were run.
+        p: Your noise strength. Fits are extended down to it where the data allow, and a second
+            panel shows the rate there against the physical qubits spent on each logical one.
+        target: A rate per logical qubit per round, to mark in that panel.
+    """
+    per = require_choice("per", per, UNITS)
+    if out is not None:
+        picture_format(out)
+    summary = summarize_rates(results, p=p, target=target, basis=basis)
+    curves = list(summary.pseudo_thresholds)
+    if summary.p is not None:
+        refusals = filter(None, (refusal_at(curve, summary.p) for curve in curves))
+        for doubt in dict.fromkeys([*refusals, *doubts(summary.savings, summary.p)]):
+            warnings.warn(doubt, stacklevel=2)
+    styles = styles_of(curves)
+    models = list(dict.fromkeys(curve.experiment.noise for curve in curves))
+    columns, width = (1, 6.8) if summary.p is None else (2, 12.4)
+    figure = new_figure(width, 4.3 * len(models))
+    panels = figure.subplots(len(models), columns, squeeze=False)
+    for row, noise in zip(panels, models, strict=True):
+        shown = {curve: styles[curve] for curve in curves if curve.experiment.noise == noise}
+        _draw_curves(row[0], shown, summary, per)
+        if summary.p is not None:
+            draw_qubit_costs(row[1], shown, summary, summary.p)
+        add_key(row)
+    if out is not None:
+        save_figure(figure, out)
+    return figure
+
+
+def _draw_curves(axes: Axes, styles: dict[Curve, Style], summary: Summary, per: str) -> None:
+    bases = {curve.basis for curve in styles}
+    sizes = {curve.experiment.k for curve in styles if not curve.is_baseline}
+    shared_k = sizes.pop() if len(sizes) == 1 and per != "logical" else 1
+    ratios = {s.curve: f": {ratio_text(s)}" for s in summary.savings if s.ratio}
+    for curve, style in styles.items():
+        patches = shared_k if curve.is_baseline else 1
+        label = _legend(curve, patches) + f", {curve.basis}" * (len(bases) > 1)
+        _draw_curve(axes, curve, style, label + ratios.get(curve, ""), per, patches)
+        fit = summary.fits.get(curve)
+        p = summary.p
+        if fit and p and p < fit.lowest and not fit.refusal(p) and per != "shot":
+            logicals = 1 if per == "logical" else curve.experiment.k * patches
+            _draw_extrapolation(axes, fit, p, style, logicals)
+    title = f"{next(iter(styles)).experiment.noise} noise"
+    title += f", {_BASES[min(bases)]}" * (len(bases) == 1)
+    noise = describe({p: rates for curve in styles for p, rates in curve.noise_rates.items()})
+    axes.set_title("\n".join(map(literal, [title, *textwrap.wrap(noise, 50)])))
+    log_axes(axes, "physical error rate $p$", UNITS[per] + rounds_note(styles))
+    if per == "logical":
+        ends = axes.get_xlim()
+        axes.autoscale(False)
+        axes.plot(
+            ends, ends, color=INK, linewidth=0.8, linestyle=":", label="unencoded: rate = $p$"
+        )
+
+
+def _draw_curve(axes: Axes, curve: Curve, style: Style, label: str, per: str, patches: int) -> None:
+    points = [(rate, _estimate(rate, per, patches)) for rate in curve.rates]
+    line = [(r.p, e.best) for r, e in points if r.errors and not (r.saturated and per != "shot")]
+    axes.plot(*np.reshape(line, (-1, 2)).T, label=label, **style.of_line())
+    for rate, estimate in points:
+        draw_estimate(axes, rate.p, estimate, style, saturated=rate.saturated and per != "shot")
+
+
+def _draw_extrapolation(axes: Axes, fit: PowerLaw, p: float, style: Style, logicals: int) -> None:
+    strengths = np.geomspace(p, fit.lowest, 20)
+    rates = [fit.at(strength).through(lambda q: any_of(q, logicals)) for strength in strengths]
+    best, low, high = np.transpose(rates)
+    axes.plot(
+        strengths, best, color=style.color, linewidth=1.1, linestyle="--", gid="extrapolation"
+    )
+    axes.fill_between(strengths, low, high, color=style.color, alpha=0.12, linewidth=0)
+
+
+def _estimate(rate: Rate, per: str, patches: int) -> Estimate:
+    estimate = {"logical": rate.per_logical, "round": rate.per_round, "shot": rate.per_shot}[per]
+    return estimate.through(lambda one: any_of(one, patches))
+
+
+def _legend(curve: Curve, patches: int) -> str:
+    e = curve.experiment
+    details = curve.label[len(e.code) :]
+    if curve.is_baseline:
+        return f"{patches} × " * (patches > 1) + f"surface, $d$ = {e.d}" + literal(details)
+    name = e.code if len(e.code) <= 32 else e.code[:20] + "…" + e.code[-11:]
+    if e.code == f"{e.n},{e.k}" or e.code.startswith(f"{e.n},{e.k},"):
+        name = f"[[{name}]]"
+    # matplotlib hides a label that begins with an underscore
+    return " " * name.startswith("_") + literal(name + details)

@@ -1,0 +1,1 @@
+"""From counts to conclusions: intervals, fits, thresholds and qubits saved."""

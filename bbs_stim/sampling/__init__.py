@@ -1,0 +1,1 @@
+"""From labelled circuits to counts: shards, seeds and the results file."""

@@ -1,0 +1,1 @@
+"""Long work on local processes or on Dask."""
