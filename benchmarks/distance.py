@@ -39,7 +39,7 @@ def timed(function, *arguments, **options):
     return result, time.process_time() - start
 
 
-def race(solver, names, limit):
+def time_solver(solver, names, limit):
     """Runs in a child process, which is ended when one code has taken `limit` CPU seconds."""
     matrices = [(code.hx.toarray(), code.hz.toarray()) for code in map(load_code, names)]
     solver(*matrices[0])
@@ -53,7 +53,7 @@ def main(limit):
     for solver in ours, qldpc, codedistance:
         if solver is ours or find_spec(solver.__name__):
             names = ["42,6,4", "78,8,6", "128,6,8"]
-            child = multiprocessing.Process(target=race, args=(solver, names, limit))
+            child = multiprocessing.Process(target=time_solver, args=(solver, names, limit))
             child.start()
             child.join()
             if child.exitcode == -signal.SIGPROF:

@@ -69,9 +69,9 @@ def add(paths: list[str]) -> None:
     held = [*catalog_entries()]
     offered = map(load_code, paths)
     for offer in sorted(offered, key=precedence):
-        rivals = planar(held, offer.weight, grafts=bool(offer.recipe.grafts))
-        rival = shortest(rivals, offer.k, offer.distance.lower)
-        if rival is not None and rival.n <= offer.n:
+        comparable = planar(held, offer.weight, grafts=bool(offer.recipe.grafts))
+        best_held = shortest(comparable, offer.k, offer.distance.lower)
+        if best_held is not None and best_held.n <= offer.n:
             continue
         code = rebuild(offer.recipe)
         distance = code_distance(code)

@@ -30,5 +30,5 @@ for entry in catalog_entries():
         if n > entry.n:
             print(f"{entry.name}: only n = {n} was found")
 print(f"{len(state['done']):,} pairs and {state['judged']:,} regions in {seconds:.0f} CPU seconds")
-print(f"The screen alone: {state['judged'] / state['seconds']:,.0f} regions a second")
+print(f"Testing regions alone: {state['judged'] / state['seconds']:,.0f} regions a second")
 print("Cells:", dict(outcomes))

@@ -43,9 +43,9 @@ class RowSpace(ABC, Generic[Packed]):
 
     def copy(self) -> "RowSpace[Packed]":
         """A space that can grow without changing this one."""
-        twin = type(self)(self.field)
-        twin._rows = dict(self._rows)
-        return twin
+        space = type(self)(self.field)
+        space._rows = dict(self._rows)
+        return space
 
     def __contains__(self, row: Row) -> bool:
         return not self._remainder(row)

@@ -1,6 +1,6 @@
 """Sparse matrices over a finite field, in the form that ldpc wants."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -83,8 +83,10 @@ def product(left: Matrix, right: Matrix, field: Field) -> Matrix:
     return from_rows(rows, right.shape[1], field)
 
 
-def paired_logicals(hx: Matrix, hz: Matrix, field: Field) -> tuple[Matrix, Matrix]:
-    """Logical operators with lx hz^T = 0, lz hx^T = 0 and lx lz^T = I.
+def paired_logicals(
+    hx: Matrix, hz: Matrix, field: Field, enough: Callable[[], bool] = lambda: False
+) -> tuple[Matrix, Matrix]:
+    """Logical operators with lx hz^T = 0, lz hx^T = 0 and lx lz^T = I: k pairs, or `enough`.
 
     Columns fall into three sets: the pivots of hx, the pivots of hz on what is left, and k free
     ones. Each free column gives an X operator that avoids the first set and a Z operator that
@@ -96,10 +98,13 @@ def paired_logicals(hx: Matrix, hz: Matrix, field: Field) -> tuple[Matrix, Matri
     z_space = row_space(
         field, ({c: v for c, v in row.items() if c not in x_pivots} for row in rows_of(hz))
     )
-    free = sorted(set(range(width)).difference(x_pivots, z_space.pivots))
-    lx = from_rows([z_space.null_vector(column) for column in free], width, field)
-    lz = from_rows([x_space.null_vector(column) for column in free], width, field)
-    return lx, lz
+    lx, lz = [], []
+    for column in sorted(set(range(width)).difference(x_pivots, z_space.pivots)):
+        lx.append(z_space.null_vector(column))
+        lz.append(x_space.null_vector(column))
+        if enough():
+            break
+    return from_rows(lx, width, field), from_rows(lz, width, field)
 
 
 def _entry_type(field: Field) -> type[np.integer[Any]]:

@@ -10,6 +10,8 @@ from bbs_stim.algebra.frames import opposite
 from bbs_stim.algebra.parser import PolynomialLike, as_polynomial
 from bbs_stim.algebra.roots import dimension, edge_root_count
 from bbs_stim.codes.code import Code
+from bbs_stim.codes.families import family_code
+from bbs_stim.codes.grafts import apply_grafts
 from bbs_stim.codes.periodic import periodic_code
 from bbs_stim.codes.planar import planar_code
 from bbs_stim.codes.recipe import Recipe
@@ -51,14 +53,10 @@ def build_code(
 def rebuild(recipe: Recipe) -> Code:
     """Follow a recipe, whatever its method."""
     if recipe.grafts:
-        from bbs_stim.codes.grafts import apply_grafts
-
         return apply_grafts(rebuild(replace(recipe, grafts=())), recipe.grafts)
     if isinstance(recipe.shape, Torus):
         return _checked_periodic_code(recipe, recipe.shape)
     if recipe.method in ("tile", "lec"):
-        from bbs_stim.codes.families import family_code
-
         return family_code(recipe)
     return _checked_planar_code(recipe, recipe.shape)
 
@@ -92,7 +90,7 @@ def _checked_planar_code(recipe: Recipe, region: Region) -> Code:
         if code.k != kappa:
             raise InputError(f"{too_small}, or turn repair off to get this code as it is.")
         return code
-    flaws = list(_bare_edges(recipe, region))
+    flaws = list(_unrepaired_edge_flaws(recipe, region))
     if code.k != kappa:
         flaws.append(
             f"This code has k = {code.k}, not kappa = {kappa}." if flaws else f"{too_small}."
@@ -100,7 +98,7 @@ def _checked_planar_code(recipe: Recipe, region: Region) -> Code:
     return replace(code, flaws=tuple(flaws))
 
 
-def _bare_edges(recipe: Recipe, region: Region) -> Iterator[str]:
+def _unrepaired_edge_flaws(recipe: Recipe, region: Region) -> Iterator[str]:
     for kind, normal, harm in (
         (
             "smooth",

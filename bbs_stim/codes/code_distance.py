@@ -6,7 +6,7 @@ import numpy as np
 
 from bbs_stim.algebra.echelon import Row, row_space
 from bbs_stim.algebra.fields import Field, finite_field
-from bbs_stim.algebra.matrices import Matrix, from_rows, rows_of
+from bbs_stim.algebra.matrices import Matrix, paired_logicals, rows_of
 from bbs_stim.codes.code import Code, require_code
 from bbs_stim.distance.bounds import CodeDistance, Distance
 from bbs_stim.distance.budget import Effort, effort_within
@@ -83,16 +83,7 @@ def _logicals_within(code: Code, field: Field, effort: Effort) -> tuple[Matrix, 
     """`code.lx` and `code.lz`; of a large code, as many rows as time allows, and at least one."""
     if effort.deadline == inf or (field.order == 2 and code.k * code.n**2 <= _QUICK_LOGICALS):
         return code.lx, code.lz
-    x_space = row_space(field, rows_of(code.hx))
-    free = set(range(code.n)).difference(x_space.pivots)
-    z_space = row_space(field, ({c: row[c] for c in row if c in free} for row in rows_of(code.hz)))
-    lx, lz = [], []
-    for column in sorted(free.difference(z_space.pivots)):
-        lx.append(z_space.null_vector(column))
-        lz.append(x_space.null_vector(column))
-        if effort.spent:
-            break
-    return from_rows(lx, code.n, field), from_rows(lz, code.n, field)
+    return paired_logicals(code.hx, code.hz, field, enough=lambda: effort.spent)
 
 
 def counted_distance(code: Code) -> CodeDistance | None:
@@ -104,7 +95,7 @@ def counted_distance(code: Code) -> CodeDistance | None:
         return None
     sides = (code.hz, code.lz), (code.hx, code.lx)
     for weight in range(1, code.n + 1):
-        found = [every_logical(*side, weight, limit=1, patience=_COUNTED_STEPS) for side in sides]
+        found = [every_logical(*side, weight, limit=1, max_steps=_COUNTED_STEPS) for side in sides]
         if any(len(supports) for supports, _ in found):
             distances = []
             for (supports, _), side, rows in zip(found, sides, (code.lx, code.lz), strict=True):

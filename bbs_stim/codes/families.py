@@ -68,7 +68,7 @@ def tile_code(a: PolynomialLike, b: PolynomialLike, region: Region, field: int =
     >>> tile_code([(0, 0), (2, 1), (2, 2)], [(0, 2), (1, 2), (2, 0)], Region(12, 12))
     <Code '288,8': n = 288, k = 8 over GF(2)>
     """
-    return _announced(a, b, region, field, "tile")
+    return _build_and_warn(a, b, region, field, "tile")
 
 
 def lec_code(a: PolynomialLike, b: PolynomialLike, region: Region, field: int = 2) -> Code:
@@ -80,7 +80,7 @@ def lec_code(a: PolynomialLike, b: PolynomialLike, region: Region, field: int = 
     >>> lec_code("1+x+x^-1y^-2", "1+y+xy^-1", Region(8, 6))
     <Code '88,6': n = 88, k = 6 over GF(2)>
     """
-    return _announced(a, b, region, field, "lec")
+    return _build_and_warn(a, b, region, field, "lec")
 
 
 def family_code(recipe: Recipe) -> Code:
@@ -108,7 +108,7 @@ def family_code(recipe: Recipe) -> Code:
     return replace(code, flaws=tuple(flaws))
 
 
-def _announced(
+def _build_and_warn(
     a: PolynomialLike, b: PolynomialLike, region: Region, field: int, method: Method
 ) -> Code:
     code = family_code(Recipe(as_polynomial(a, field), as_polynomial(b, field), region, method))

@@ -1,9 +1,9 @@
 """The compiled inner loop of grafting: make every graft that no known logical operator forbids.
 
-Proving the distance after each graft would cost milliseconds. Instead a pool of light logicals of
-the ungrafted code is carried through the grafts, which takes nanoseconds, and a graft is refused if
-it would bring one of them below the distance. Checks are numbered X first, then Z, and a check's
-type is 0 for X and 1 for Z.
+Proving the distance after each graft would cost milliseconds. Instead we keep a list of light
+logicals of the ungrafted code and update them at each graft, which takes nanoseconds. A graft is
+refused if it would bring one of them below the distance. Checks are numbered X first, then Z, and
+a type is 0 for X and 1 for Z. Row i of `supports` is the qubits of the check that graft i deletes.
 """
 
 from typing import NamedTuple
@@ -19,8 +19,8 @@ from bbs_stim.distance.tanner import Supports, Words
 _ONE = np.uint64(1)
 
 
-class Board(NamedTuple):
-    """A code as bit sets, and the limits on its checks.
+class CheckBits(NamedTuple):
+    """A code as bit sets, 64 bits to a word, and the limits on its checks.
 
     Attributes:
         rows: For each check, its qubits.
@@ -37,56 +37,65 @@ class Board(NamedTuple):
     weight: int
 
 
-class Pool(NamedTuple):
-    """Known logicals: `holds[type, qubit, i]` says whether logical i of that type has the qubit.
+class KnownLogicals(NamedTuple):
+    """`holds[type, qubit, i]` says whether logical i of that type has the qubit.
 
     Attributes:
-        spare: For each logical, by how much its weight exceeds the distance.
+        slack: For each type and logical, by how much its weight exceeds the distance.
         sizes: For each type, the number of logicals.
     """
 
     holds: NDArray[np.uint8]
-    spare: NDArray[np.int16]
+    slack: NDArray[np.int16]
     sizes: NDArray[np.int64]
 
 
 @compiled()
 def graft_greedily(
-    start: Board, known: Pool, wishes: Supports, order: Supports, lightest: int, turn: int
+    start: CheckBits,
+    known: KnownLogicals,
+    preferred: Supports,
+    order: Supports,
+    lightest: int,
+    rotation: int,
 ) -> tuple[Supports, Supports, Words]:
-    """Make the grafts in `wishes` that are allowed, and then others until none is.
+    """Make the grafts in `preferred` that are allowed, and then others until none is.
 
-    The others go by the check's weight, from `lightest` up, and then by `order`; `turn` decides
+    The others go by the check's weight, from `lightest` up, and then by `order`; `rotation` decides
     which of a check's qubits is tried first. The arguments are left as they were.
 
     Returns:
         The (check, qubit) of each graft, its check's qubits at the time, and the rows at the end.
     """
-    board = Board(start.rows.copy(), start.columns.copy(), start.near, start.x_count, start.weight)
-    pool = Pool(known.holds, known.spare.copy(), known.sizes)
+    checks = CheckBits(
+        start.rows.copy(), start.columns.copy(), start.near, start.x_count, start.weight
+    )
+    logicals = KnownLogicals(known.holds, known.slack.copy(), known.sizes)
     moves = np.empty((len(order) + 1, 2), np.int32)
-    spent = np.empty((len(order) + 1, board.weight), np.int32)
-    count = wish = place = int64(0)
+    supports = np.empty((len(order) + 1, checks.weight), np.int32)
+    count = tried = place = int64(0)
     weight, stalled = lightest, True
-    while weight <= board.weight:
-        check = wishes[wish, 0] if wish < len(wishes) else order[place]
-        size = _list_qubits(board.rows, check, spent, count)
-        for index in range(size if size <= weight or wish < len(wishes) else 0):
-            qubit = spent[count, (index + turn + check) % size]
-            if wish < len(wishes) and qubit != wishes[wish, 1]:
+    while weight <= checks.weight:
+        check = preferred[tried, 0] if tried < len(preferred) else order[place]
+        size = _list_qubits(checks.rows, check, supports, count)
+        for index in range(size if size <= weight or tried < len(preferred) else 0):
+            qubit = supports[count, (index + rotation + check) % size]
+            if tried < len(preferred) and qubit != preferred[tried, 1]:
                 continue
-            if _fits(board, check, qubit) and _spares(pool, check < board.x_count, qubit):
-                _graft(board, check, qubit, spent, count)
-                _carry(pool, check >= board.x_count, qubit, spent, count)
+            if _fits(checks, check, qubit) and _keeps_distance(
+                logicals, check < checks.x_count, qubit
+            ):
+                _graft(checks, check, qubit, supports, count)
+                _update_logicals(logicals, check >= checks.x_count, qubit, supports, count)
                 moves[count, 0], moves[count, 1] = check, qubit
-                count, stalled = count + 1, stalled and wish < len(wishes)
+                count, stalled = count + 1, stalled and tried < len(preferred)
                 break
-        wish, place = wish + 1, (place + (wish >= len(wishes))) % len(order)
-        if place == 0 and wish > len(wishes):
+        tried, place = tried + 1, (place + (tried >= len(preferred))) % len(order)
+        if place == 0 and tried > len(preferred):
             weight, stalled = weight + stalled, True
-    for move in range(count - 1, -1, -1):  # carrying is its own inverse
-        _carry(pool, moves[move, 0] >= board.x_count, moves[move, 1], spent, move)
-    return moves[:count], spent[:count], board.rows
+    for move in range(count - 1, -1, -1):  # each update is its own inverse
+        _update_logicals(logicals, moves[move, 0] >= checks.x_count, moves[move, 1], supports, move)
+    return moves[:count], supports[:count], checks.rows
 
 
 @inlined
@@ -104,74 +113,78 @@ def _list_qubits(rows: Words, check: int, lists: Supports, row: int) -> int:
 
 
 @inlined
-def _fits(board: Board, check: int, qubit: int) -> bool:
+def _fits(checks: CheckBits, check: int, qubit: int) -> bool:
     """Whether every check that the graft changes stays light and compact."""
-    for word in range(board.columns.shape[1]):
-        bits = board.columns[qubit, word]
+    for word in range(checks.columns.shape[1]):
+        bits = checks.columns[qubit, word]
         while bits:
             other = 64 * word + highest_bit(bits)
             bits ^= _ONE << np.uint64(highest_bit(bits))
-            if (other < board.x_count) == (check < board.x_count):
+            if (other < checks.x_count) == (check < checks.x_count):
                 weight = 0
-                for part in range(board.rows.shape[1]):
-                    weight += bit_count(board.rows[other, part] ^ board.rows[check, part])
-                if weight > board.weight or not _sum_is_compact(board, check, other):
+                for part in range(checks.rows.shape[1]):
+                    weight += bit_count(checks.rows[other, part] ^ checks.rows[check, part])
+                if weight > checks.weight or not _sum_is_compact(checks, check, other):
                     return False
     return True
 
 
 @inlined
-def _sum_is_compact(board: Board, check: int, other: int) -> bool:
-    for word in range(board.rows.shape[1]):
-        gained = board.rows[check, word] & ~board.rows[other, word]
+def _sum_is_compact(checks: CheckBits, check: int, other: int) -> bool:
+    for word in range(checks.rows.shape[1]):
+        gained = checks.rows[check, word] & ~checks.rows[other, word]
         while gained:
             qubit = 64 * word + highest_bit(gained)
             gained ^= _ONE << np.uint64(highest_bit(gained))
-            for part in range(board.rows.shape[1]):
-                if board.rows[other, part] & ~board.rows[check, part] & ~board.near[qubit, part]:
+            for part in range(checks.rows.shape[1]):
+                if checks.rows[other, part] & ~checks.rows[check, part] & ~checks.near[qubit, part]:
                     return False
     return True
 
 
 @inlined
-def _spares(pool: Pool, is_z: bool, qubit: int) -> bool:
+def _keeps_distance(logicals: KnownLogicals, is_z: bool, qubit: int) -> bool:
     """Whether every known logical of this type can do without the qubit."""
-    holds, spare = pool.holds[int64(is_z), qubit], pool.spare[int64(is_z)]
+    holds, slack = logicals.holds[int64(is_z), qubit], logicals.slack[int64(is_z)]
     needed = False
-    for index in range(pool.sizes[int64(is_z)]):
-        needed |= (holds[index] != 0) & (spare[index] <= 0)
+    for index in range(logicals.sizes[int64(is_z)]):
+        needed |= (holds[index] != 0) & (slack[index] <= 0)
     return not needed
 
 
 @inlined
-def _graft(board: Board, check: int, qubit: int, spent: Supports, move: int) -> None:
-    """Change the checks. Adding the spent check to itself deletes it."""
-    for word in range(board.columns.shape[1]):
-        bits = board.columns[qubit, word]
+def _graft(checks: CheckBits, check: int, qubit: int, supports: Supports, move: int) -> None:
+    """Change the checks. Adding the graft's check to itself deletes it."""
+    for word in range(checks.columns.shape[1]):
+        bits = checks.columns[qubit, word]
         while bits:
             other = 64 * word + highest_bit(bits)
             bit = _ONE << np.uint64(highest_bit(bits))
             bits ^= bit
-            for index in range(spent.shape[1]):
-                changed = spent[move, index]
-                alike = (other < board.x_count) == (check < board.x_count)
+            for index in range(supports.shape[1]):
+                changed = supports[move, index]
+                alike = (other < checks.x_count) == (check < checks.x_count)
                 if changed == qubit or (alike and changed >= 0):
-                    board.rows[other, changed // 64] ^= _ONE << np.uint64(changed % 64)
-                    board.columns[changed, word] ^= bit
+                    checks.rows[other, changed // 64] ^= _ONE << np.uint64(changed % 64)
+                    checks.columns[changed, word] ^= bit
 
 
 @inlined
-def _carry(pool: Pool, is_z: bool, qubit: int, spent: Supports, move: int) -> None:
-    """Add the spent check to its type's logicals on the qubit; the others lose the qubit."""
+def _update_logicals(
+    logicals: KnownLogicals, is_z: bool, qubit: int, supports: Supports, move: int
+) -> None:
+    """Add the deleted check to its type's logicals on the qubit; the others lose the qubit."""
     own = int64(is_z)
     for kind in range(2):
-        movers, spare = pool.holds[kind, qubit], pool.spare[kind]
-        for index in range(pool.sizes[kind]):
-            spare[index] -= movers[index]
-    movers, spare = pool.holds[own, qubit], pool.spare[own]
-    for changed in spent[move]:
+        on_qubit, slack = logicals.holds[kind, qubit], logicals.slack[kind]
+        for index in range(logicals.sizes[kind]):
+            slack[index] -= on_qubit[index]
+    on_qubit, slack = logicals.holds[own, qubit], logicals.slack[own]
+    for changed in supports[move]:
         if changed >= 0 and changed != qubit:
-            holds = pool.holds[own, changed]
-            for index in range(pool.sizes[own]):
-                spare[index] += np.int16(movers[index]) - 2 * np.int16(movers[index] & holds[index])
-                holds[index] ^= movers[index]
+            holds = logicals.holds[own, changed]
+            for index in range(logicals.sizes[own]):
+                slack[index] += np.int16(on_qubit[index]) - 2 * np.int16(
+                    on_qubit[index] & holds[index]
+                )
+                holds[index] ^= on_qubit[index]

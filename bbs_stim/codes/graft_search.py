@@ -1,8 +1,8 @@
 """Choosing grafts: as many as possible, while k, the distance and the check weight hold.
 
-Each attempt takes back the grafts in one neighbourhood and grafts greedily again, guided by a pool
-of known light logicals. An attempt that beats the best so far is put to the exact solver. If the
-solver finds lighter logicals, they join the pool, and so the mistake is not made twice.
+Each attempt undoes the grafts in one neighbourhood and grafts greedily again, keeping every known
+light logical at or above the distance. An attempt that beats the best so far is put to the exact
+solver. Any lighter logicals that it finds become known, and so the mistake is not made twice.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.code_distance import code_distance
-from bbs_stim.codes.graft_kernel import Board, Pool, graft_greedily
+from bbs_stim.codes.graft_kernel import CheckBits, KnownLogicals, graft_greedily
 from bbs_stim.codes.grafts import apply_moves, check_spread, padded_rows, require_graftable
 from bbs_stim.distance.budget import Effort
 from bbs_stim.distance.css_kernel import UNLIMITED, light_css_logicals
@@ -24,9 +24,9 @@ from bbs_stim.status import status_line
 
 MAX_GRAFTED_QUBITS = 4_000
 
-_POOL_SIZE = 4096
-_LESSON_SIZE = 48  # the most logicals learnt from one refuted attempt
-_MOST_TAKEN_BACK = 12
+_MOST_KNOWN = 4096
+_LOGICALS_PER_PROOF = 48  # the most logicals kept from one refuted attempt
+_MOST_UNDONE = 12
 _MEAN_ATTEMPTS_PER_START = 400
 _TEMPERATURE = 0.3  # an attempt with one graft fewer is kept with probability exp(-1 / this)
 
@@ -63,12 +63,12 @@ def graft_code(
             raise InputError(f"The code {code.name} has no lattice, so max_spread has no meaning.")
     own = code_distance(code, progress=progress).lower
     d = own if distance is None else require_integer("The distance to keep", distance, 1, own)
-    grafter = Grafter(code, d, max_spread, seed)
+    annealer = GraftAnnealer(code, d, max_spread, seed)
     with status_line(progress) as show:
         for attempt in range(attempts):
-            show(f"Attempt {attempt + 1:,} of {attempts:,}: n = {grafter.to_beat}")
-            grafter.attempt()
-    grafted = grafter.shortest()
+            show(f"Attempt {attempt + 1:,} of {attempts:,}: n = {annealer.to_beat}")
+            annealer.attempt()
+    grafted = annealer.shortest()
     proved = code_distance(grafted, progress=progress)
     if grafted.k != code.k or proved.lower < d:
         raise RuntimeError(f"Grafting {code.name} gave k = {grafted.k} and {proved}.")
@@ -76,7 +76,7 @@ def graft_code(
     return replace(grafted, name=name, distance=proved, origin=f"grafted from {code.name}")
 
 
-class Grafter:
+class GraftAnnealer:
     """Anneals the list of grafts of a code whose distance is at least `d`.
 
     Attributes:
@@ -91,15 +91,15 @@ class Grafter:
         self._gaps = cdist(sites, sites)
         near = self._gaps <= (max_spread or 1.5 * (check_spread(code) or 0)) + 1e-9
         checks = np.vstack([code.hx.toarray(), code.hz.toarray()])
-        self._board = Board(
+        self._checks = CheckBits(
             _packed(checks), _packed(checks.T), _packed(near), code.hx.shape[0], code.weight
         )
-        self._pool = Pool(
-            np.zeros((2, code.n, _POOL_SIZE), np.uint8),
-            np.zeros((2, _POOL_SIZE), np.int16),
+        self._known = KnownLogicals(
+            np.zeros((2, code.n, _MOST_KNOWN), np.uint8),
+            np.zeros((2, _MOST_KNOWN), np.int16),
             np.zeros(2, np.int64),
         )
-        self._learnt = [0, 0]
+        self._stored = [0, 0]
         self._refuted = False
         self.best = self._current = np.empty((0, 2), np.int32)
 
@@ -107,20 +107,25 @@ class Grafter:
         """Try one change to the current grafts. If a proof runs out of time, `best` stands."""
         if not self._code.weight:
             return
-        random, checks = self._random, len(self._board.rows)
+        random, checks = self._random, len(self._checks.rows)
         if not self._refuted and random.random() < 1 / _MEAN_ATTEMPTS_PER_START:
             self._current = self._current[:0]
-        wishes = self._current if self._refuted else self._thinned(self._current)
+        preferred = self._current if self._refuted else self._with_some_undone(self._current)
         order = random.permutation(checks).astype(np.int32)
-        lightest, turn = int(random.integers(2, 5)), int(random.integers(60))
-        moves, spent, rows = graft_greedily(
-            self._board, self._pool, wishes, order, min(lightest, self._board.weight), turn
+        lightest, rotation = int(random.integers(2, 5)), int(random.integers(60))
+        moves, supports, rows = graft_greedily(
+            self._checks,
+            self._known,
+            preferred,
+            order,
+            min(lightest, self._checks.weight),
+            rotation,
         )
         loss = len(self._current) - len(moves)
         if self._refuted or loss <= random.exponential(_TEMPERATURE):
             self._current = moves
         n = self._code.n - len(moves)
-        self._refuted = n < self.to_beat and self._refute(moves, spent, rows, effort)
+        self._refuted = n < self.to_beat and self._refute(moves, supports, rows, effort)
         if n < self.to_beat and not self._refuted:
             self.best, self.to_beat = moves, n
 
@@ -128,50 +133,54 @@ class Grafter:
         """The best code so far."""
         return apply_moves(self._code, [(check, qubit) for check, qubit in self.best.tolist()])
 
-    def _thinned(self, moves: Supports) -> Supports:
+    def _with_some_undone(self, moves: Supports) -> Supports:
         """The moves without those nearest to one of them."""
         if not len(moves):
             return moves
         gaps = self._gaps[moves[self._random.integers(len(moves)), 1], moves[:, 1]]
         farthest = np.argsort(gaps + 2 * self._random.random(len(moves)))
-        return moves[np.sort(farthest[self._random.integers(1, _MOST_TAKEN_BACK + 1) :])]
+        return moves[np.sort(farthest[self._random.integers(1, _MOST_UNDONE + 1) :])]
 
-    def _refute(self, moves: Supports, spent: Supports, rows: Words, effort: Effort) -> bool:
-        """Whether the grafted code has logicals that are too light. Some then join the pool."""
+    def _refute(self, moves: Supports, supports: Supports, rows: Words, effort: Effort) -> bool:
+        """Whether the grafted code has logicals that are too light. Some are then stored."""
         if self._d == 1:
             return False
-        n, x_count = self._code.n, self._board.x_count
+        n, x_count = self._code.n, self._checks.x_count
         checks = np.unpackbits(rows.view(np.uint8), axis=1, count=n, bitorder="little")
-        checks[moves[:, 0], moves[:, 1]] = 1  # a spent check stays on its qubit, to pin it
+        checks[moves[:, 0], moves[:, 1]] = 1  # a deleted check stays on its qubit, to fix it
         lists = padded_rows(csr_matrix(checks))
-        found = np.empty((_LESSON_SIZE, self._d - 1), np.int32)
+        found = np.empty((_LOGICALS_PER_PROOF, self._d - 1), np.int32)
         z_first = bool(self._random.integers(2))
         count, is_z = light_css_logicals(
             lists[:x_count], lists[x_count:], n, self._code.k, z_first, found, effort
         )
         if count:
             undone = (moves[:, 0] >= x_count) != is_z
-            self._learn(int(is_z), _lifted(found[:count], n, moves[undone, 1], spent[undone]))
+            self._store(
+                int(is_z), _before_grafts(found[:count], n, moves[undone, 1], supports[undone])
+            )
         return count > 0
 
-    def _learn(self, kind: int, logicals: NDArray[np.uint8]) -> None:
-        """Put logicals (the columns of a matrix) in the pool, in place of the oldest if need be."""
-        places = (self._learnt[kind] + np.arange(logicals.shape[1])) % _POOL_SIZE
-        self._learnt[kind] += len(places)
-        self._pool.holds[kind][:, places] = logicals
-        self._pool.spare[kind, places] = logicals.sum(axis=0, dtype=int) - self._d
-        self._pool.sizes[kind] = min(self._learnt[kind], _POOL_SIZE)
+    def _store(self, kind: int, logicals: NDArray[np.uint8]) -> None:
+        """Store logicals (the columns of a matrix), in place of the oldest if need be."""
+        places = (self._stored[kind] + np.arange(logicals.shape[1])) % _MOST_KNOWN
+        self._stored[kind] += len(places)
+        self._known.holds[kind][:, places] = logicals
+        self._known.slack[kind, places] = logicals.sum(axis=0, dtype=int) - self._d
+        self._known.sizes[kind] = min(self._stored[kind], _MOST_KNOWN)
 
 
-def _lifted(found: Supports, n: int, qubits: Supports, spent: Supports) -> NDArray[np.uint8]:
+def _before_grafts(
+    found: Supports, n: int, qubits: Supports, supports: Supports
+) -> NDArray[np.uint8]:
     """Logicals as they were before the grafts of the other type, as the columns of a matrix.
 
-    Each had the grafted qubit exactly when it needed it to commute with the spent check.
+    Each had the grafted qubit exactly when it needed it to commute with the deleted check.
     """
     logicals = np.zeros((n + 1, len(found)), np.uint8)  # the last row serves the padding
     logicals[found.T, np.arange(len(found))] = 1
     logicals[n] = 0
-    for qubit, support in zip(qubits[::-1], spent[::-1], strict=True):
+    for qubit, support in zip(qubits[::-1], supports[::-1], strict=True):
         logicals[qubit] = logicals[support].sum(axis=0) % 2
     return logicals[:n]
 

@@ -49,11 +49,11 @@ def apply_moves(code: Code, moves: list[Move]) -> Code:
     for number, (check, qubit) in enumerate(moves, start=1):
         if qubit not in rows[check]:
             raise InputError(f"Graft {number} cannot be made: its check does not act on its qubit.")
-        spent, rows[check] = rows[check], set()
+        deleted, rows[check] = rows[check], set()
         for other, row in enumerate(rows):
             if qubit in row and (other in types[0]) == (check in types[0]):
-                row ^= spent
-                changed |= {other} if len(spent) > 1 else set()
+                row ^= deleted
+                changed |= {other} if len(deleted) > 1 else set()
             row.discard(qubit)
 
     qubits = sorted(set(range(code.n)).difference(qubit for _, qubit in moves))

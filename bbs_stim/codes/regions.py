@@ -30,7 +30,7 @@ class Region:
     offset: int = 0
 
     def __post_init__(self) -> None:
-        _settle(
+        _set_fields(
             self,
             l1=require_integer("The width L1", self.l1, 1, MAX_QUBITS),
             l2=require_integer("The width L2", self.l2, 1, MAX_QUBITS),
@@ -67,7 +67,7 @@ class Torus:
     twist: int = 0
 
     def __post_init__(self) -> None:
-        _settle(
+        _set_fields(
             self,
             l1=require_integer("The torus's length in x", self.l1, 1, MAX_QUBITS),
             l2=require_integer("The torus's length in y", self.l2, 1, MAX_QUBITS),
@@ -102,7 +102,7 @@ def cells_between(
             yield level * across[0] + t * step[0], level * across[1] + t * step[1]
 
 
-def _settle(shape: Region | Torus, **checked: object) -> None:
+def _set_fields(shape: Region | Torus, **checked: object) -> None:
     for name, value in checked.items():
         object.__setattr__(shape, name, value)
 

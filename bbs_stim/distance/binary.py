@@ -11,8 +11,8 @@ from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.matrices import Matrix
 from bbs_stim.distance.budget import Effort
 from bbs_stim.distance.clusters import Flag, grow_clusters, step_cost
-from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_closers
-from bbs_stim.distance.light_logicals import ENDLESS, NEVER, central_order
+from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_cut
+from bbs_stim.distance.light_logicals import NEVER, NO_STEP_LIMIT, central_order
 from bbs_stim.distance.tanner import Indices, Supports, tanner_graph, with_rivals
 
 _INLINE_STEPS = 200_000  # a search this short is over before threads would pay
@@ -21,7 +21,7 @@ _SMALL = 1_500  # columns that an information set takes whole, and tries in pair
 _CUT_WORK = 10**9  # checks x columns, up to which the seeds are chosen by elimination
 
 
-class BinaryHunt:
+class BinarySolver:
     """Raises `lower` by cluster search, and offers ever lighter witnesses."""
 
     def __init__(self, checks: Matrix, logicals: Matrix) -> None:
@@ -32,7 +32,7 @@ class BinaryHunt:
         self._flipping = np.unique(logicals.indices).astype(np.uint32)
         self._seeds: Indices | None = None
         self._best: Row = {}
-        self._steps = 0  # of the last finished search, which sets the work due to guessing
+        self._steps = 0  # of the last finished search, which sets how many information sets to try
         self._trials_due = 0
         self._window = 0  # how many columns an information set is drawn from
 
@@ -54,8 +54,8 @@ class BinaryHunt:
             if self._try(self._random_order(), effort) and len(self._best) < upper:
                 return self._best
         # Each weight costs a few times the last, so odd steps are skipped, ending at upper - 1.
-        hurried = effort.deadline < float("inf") and self._steps > 10 * _INLINE_STEPS
-        weight = self.lower if hurried else self.lower + (upper - 1 - self.lower) % 2
+        short_of_time = effort.deadline < float("inf") and self._steps > 10 * _INLINE_STEPS
+        weight = self.lower if short_of_time else self.lower + (upper - 1 - self.lower) % 2
         return self._search(weight, effort)
 
     def _search(self, weight: int, effort: Effort) -> Row | None:
@@ -63,12 +63,12 @@ class BinaryHunt:
         if effort.spent:  # the seeds may then be incomplete
             return None
         self._seeds, found = seeds, np.empty((1, weight), np.int32)
-        patience = min(_INLINE_STEPS, _INLINE_WORK // step_cost(self._graph, weight))
-        searched, count, steps = grow_clusters(self._graph, seeds, 0, found, patience, NEVER)
+        max_steps = min(_INLINE_STEPS, _INLINE_WORK // step_cost(self._graph, weight))
+        searched, count, steps = grow_clusters(self._graph, seeds, 0, found, max_steps, NEVER)
         if count:
             return self._keep(found)
         if searched < len(seeds):
-            if not len(self._graph.rivals):
+            if not len(self._graph.conflicts):
                 self._graph = with_rivals(
                     self._graph, self._checks, self._logicals, effort.deadline
                 )
@@ -76,7 +76,7 @@ class BinaryHunt:
             def search_seed(index: int, stop: Flag) -> tuple[Supports, bool, int]:
                 found = np.empty((1, weight), np.int32)
                 end, count, steps = grow_clusters(
-                    self._graph, seeds[: index + 1], index, found, ENDLESS, stop
+                    self._graph, seeds[: index + 1], index, found, NO_STEP_LIMIT, stop
                 )
                 return found[:count], end > index, steps
 
@@ -94,7 +94,7 @@ class BinaryHunt:
         height, width = self._checks.shape
         if height * width > _CUT_WORK:
             return self._flipping
-        return logical_closers(self._eliminate(central_order(self._graph), effort))
+        return logical_cut(self._eliminate(central_order(self._graph), effort))
 
     def _eliminate(self, order: Indices, effort: Effort) -> Codewords:
         if len(order) <= 3 * _SMALL:
@@ -105,9 +105,8 @@ class BinaryHunt:
         """Whether this order of elimination gives a witness no heavier than the best so far."""
         found = np.empty((1, len(self._best) or len(order)), np.int32)
         codewords = self._eliminate(order, effort)
-        return light_sums(codewords, found, len(order) < _SMALL, True) > 0 and bool(
-            self._keep(found)
-        )
+        count = light_sums(codewords, found, len(order) < _SMALL, True)
+        return count > 0 and bool(self._keep(found))
 
     def _keep(self, found: Supports) -> Row:
         self._best = dict.fromkeys(found[0, found[0] >= 0].tolist(), 1)

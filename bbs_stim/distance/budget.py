@@ -19,7 +19,7 @@ from bbs_stim.workers.cores import usable_cores
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-_GLANCE_SECONDS = 0.05
+_POLL_SECONDS = 0.05
 _QUEUED_JOBS = 8_192
 _SET_UP_SECONDS = 2.0
 
@@ -61,7 +61,7 @@ class Effort:
             submitted = (pool.submit(function, job, stop) for job in jobs)
             queue = deque(islice(submitted, _QUEUED_JOBS))
             while queue:
-                while not wait([queue[0]], _GLANCE_SECONDS).done:
+                while not wait([queue[0]], _POLL_SECONDS).done:
                     stop[0] = self.spent
                 stop[0] = self.spent
                 yield queue.popleft().result()

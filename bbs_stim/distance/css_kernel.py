@@ -12,20 +12,22 @@ from bbs_stim.compiled import compiled
 from bbs_stim.distance.bits import highest_bit, inlined
 from bbs_stim.distance.budget import Effort
 from bbs_stim.distance.clusters import Flag, grow_clusters
-from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_closers
-from bbs_stim.distance.light_logicals import ENDLESS, NEVER, central_order
+from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_cut
+from bbs_stim.distance.light_logicals import NEVER, NO_STEP_LIMIT, central_order
 from bbs_stim.distance.tanner import Indices, Supports, Tanner, Words
 
 UNLIMITED = Effort()
 
 _ONE = np.uint64(1)
 _INLINE_STEPS = 200_000  # of the cluster search, in each turn
-_INLINE_GUESSING = 10**7  # information sets x n^2
+_INLINE_SAMPLING = 10**7  # information sets x n^2
 _UNDECIDED = -2
+
+_Problem = tuple[Supports, Supports, int, int, bool, Supports]  # see `light_css_logicals`
 
 
 class OutOfTimeError(Exception):
-    """The effort was spent before there was an answer."""
+    """The budget was spent before there was an answer."""
 
 
 def light_css_logicals(
@@ -47,70 +49,60 @@ def light_css_logicals(
         OutOfTimeError: If the answer takes more than milliseconds, and `effort` is spent first.
     """
     problem = x_checks, z_checks, n, k, z_first, found
-    count, is_z, turn = _take_turns(*problem, 0, True, NEVER)
+    count, is_z, turn = _search_both_types(problem, 0, True, NEVER)
     if count == _UNDECIDED:
-        with effort.threads(
-            lambda first, stop: _take_turns(*problem, first, False, stop), [turn]
-        ) as results:
-            count, is_z, _ = next(results)
+        count, is_z, _ = effort.run(lambda stop: _search_both_types(problem, turn, False, stop))
         if count == _UNDECIDED:
             raise OutOfTimeError
     return count, is_z
 
 
 @compiled()
-def _take_turns(
-    x_checks: Supports,
-    z_checks: Supports,
-    n: int,
-    k: int,
-    z_first: bool,
-    found: Supports,
-    first_turn: int,
-    briefly: bool,
-    stop: Flag,
+def _search_both_types(
+    problem: _Problem, first_turn: int, briefly: bool, stop: Flag
 ) -> tuple[int, bool, int]:
     """Try the two types in turn, from `first_turn`: random information sets, then the two proofs.
 
     Every X-type logical has one form that avoids an information set of the X checks. So the
-    codewords of the Z checks on the other columns are a basis of them. They close on k columns,
-    and the X checks' codewords that close on the same columns are a basis of the Z-type ones.
+    codewords of the Z checks on the other columns are a basis of them. Each has one of k dependent
+    columns, and the X checks' codewords of those k columns are a basis of the Z-type ones.
 
     Returns:
         The number found, whether they are of Z type, and the last turn. The number is `_UNDECIDED`
         if that turn was cut short, by `stop[0]` or because it is too long to take `briefly`.
     """
+    x_checks, z_checks, n, k, z_first, found = problem
     never, zero = np.zeros(1, np.uint8), int64(0)  # not literals
-    patience = int64(_INLINE_STEPS if briefly else ENDLESS)
+    max_steps = int64(_INLINE_STEPS if briefly else NO_STEP_LIMIT)
     z_problem, x_problem = _unlabelled(x_checks, n), _unlabelled(z_checks, n)
     columns = np.empty(n, np.uint32)
     for column in range(n):
         columns[column] = column
     z_words = eliminate(z_problem, columns, never)
-    x_words = eliminate(x_problem, z_words.closers, never)
-    if len(x_words.closers) != k:
+    x_words = eliminate(x_problem, z_words.dependent, never)
+    if len(x_words.dependent) != k:
         return -1, False, 0
-    x_problem = Tanner(*x_problem[:-1], _labels(z_words, x_words.closers, n))
-    z_problem = Tanner(*z_problem[:-1], _labels(x_words, x_words.closers, n))
-    guesses = 1 << min(found.shape[1] - 7, 9) if found.shape[1] > 7 else 0
-    for turn in range(guesses + 2):
-        is_z, guessing = z_first != turn % 2, turn < guesses
+    x_problem = Tanner(*x_problem[:-1], _labels(z_words, x_words.dependent, n))
+    z_problem = Tanner(*z_problem[:-1], _labels(x_words, x_words.dependent, n))
+    samples = 1 << min(found.shape[1] - 7, 9) if found.shape[1] > 7 else 0
+    for turn in range(samples + 2):
+        is_z, sampling = z_first != turn % 2, turn < samples
         graph = z_problem if is_z else x_problem
-        order = _shuffled(columns, turn) if guessing else central_order(graph)
+        order = _shuffled(columns, turn) if sampling else central_order(graph)
         if turn < first_turn:  # only now, since each shuffle starts from the last
             continue
-        if stop[0] or (briefly and guessing and turn * n * n > _INLINE_GUESSING):
+        if stop[0] or (briefly and sampling and turn * n * n > _INLINE_SAMPLING):
             return _UNDECIDED, is_z, turn
         codewords = eliminate(graph, order, never)
-        count = light_sums(codewords, found, guessing, boolean(False))
-        if not count and not guessing:
-            seeds = logical_closers(codewords)
-            searched, count, _ = grow_clusters(graph, seeds, zero, found, patience, stop)
+        count = light_sums(codewords, found, sampling, boolean(False))
+        if not count and not sampling:
+            seeds = logical_cut(codewords)
+            searched, count, _ = grow_clusters(graph, seeds, zero, found, max_steps, stop)
             if searched < len(seeds) and count < len(found):
                 return _UNDECIDED, is_z, turn
         if count:
             return count, is_z, turn
-    return 0, False, guesses + 1
+    return 0, False, samples + 1
 
 
 @inlined
@@ -126,10 +118,8 @@ def _shuffled(columns: Indices, seed: int) -> Indices:
 @inlined
 def _unlabelled(checks: Supports, n: int) -> Tanner:
     check_starts, column_starts = np.zeros(len(checks) + 1, np.uint32), np.zeros(n + 2, np.uint32)
-    check_columns, column_checks = (
-        np.zeros(checks.size, np.uint32),
-        np.zeros(checks.size, np.uint32),
-    )
+    check_columns = np.zeros(checks.size, np.uint32)
+    column_checks = np.zeros(checks.size, np.uint32)
     entries = 0
     for check in range(len(checks)):
         for column in checks[check]:
@@ -144,23 +134,23 @@ def _unlabelled(checks: Supports, n: int) -> Tanner:
         for entry in range(check_starts[check], check_starts[check + 1]):
             column_checks[column_starts[check_columns[entry] + 1]] = check
             column_starts[check_columns[entry] + 1] += 1
-    no_rivals, no_labels = np.zeros(n + 1, np.uint32), np.zeros((n, 0), np.uint64)
+    no_conflicts, no_labels = np.zeros(n + 1, np.uint32), np.zeros((n, 0), np.uint64)
     starts = column_starts[:-1]
     return Tanner(
-        starts, column_checks, check_starts, check_columns, no_rivals, no_rivals, no_labels
+        starts, column_checks, check_starts, check_columns, no_conflicts, no_conflicts, no_labels
     )
 
 
 @inlined
-def _labels(codewords: Codewords, closers: Indices, n: int) -> Words:
-    """For each column, which of the codewords that close on `closers` (in order) hold it."""
-    labels, number = np.zeros((n, len(closers) // 64 + 1), np.uint64), 0
-    for index, closer in enumerate(codewords.closers):
-        if number < len(closers) and closer == closers[number]:
+def _labels(codewords: Codewords, dependent: Indices, n: int) -> Words:
+    """For each column, which of the codewords of the columns `dependent` (in order) hold it."""
+    labels, number = np.zeros((n, len(dependent) // 64 + 1), np.uint64), 0
+    for index, column in enumerate(codewords.dependent):
+        if number < len(dependent) and column == dependent[number]:
             place, bit = number // 64, _ONE << np.uint64(number % 64)
             number += 1
-            labels[closer, place] |= bit
-            for word, bits in enumerate(codewords.mixes[index]):
+            labels[column, place] |= bit
+            for word, bits in enumerate(codewords.coefficients[index]):
                 while bits:
                     labels[codewords.information[64 * word + highest_bit(bits)], place] |= bit
                     bits ^= _ONE << np.uint64(highest_bit(bits))

@@ -14,7 +14,7 @@ from bbs_stim.algebra.matrices import Matrix
 from bbs_stim.distance.budget import Effort
 
 
-class GraphlikeHunt:
+class GraphlikeSolver:
     """Finds the distance in polynomial time, one possible point of the cycle after another."""
 
     def __init__(self, checks: Matrix, logicals: Matrix) -> None:

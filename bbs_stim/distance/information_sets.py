@@ -23,14 +23,14 @@ class Codewords(NamedTuple):
 
     Attributes:
         information: The independent columns.
-        closers: The dependent columns, one for each codeword.
-        mixes: For each codeword, the information columns that it holds, as bits.
+        dependent: The dependent columns, one for each codeword.
+        coefficients: For each codeword, which of `information` it holds, as bits.
         flips: For each codeword, the logical rows that it flips, as bits.
     """
 
     information: Indices
-    closers: Indices
-    mixes: Words
+    dependent: Indices
+    coefficients: Words
     flips: Words
 
 
@@ -45,11 +45,11 @@ def eliminate(graph: Tanner, order: Indices, stop: Flag) -> Codewords:
                 places[graph.column_checks[entry]] = height
                 height += 1
     labels = graph.labels.shape[1]
-    kept = labels + min(height, len(order)) // 64 + 1  # a vector is: flips, mix, syndrome
+    kept = labels + min(height, len(order)) // 64 + 1  # a vector is: flips, coefficients, checks
     vectors = np.zeros((height + 1, kept + height // 64 + 1), np.uint64)
-    owners = np.full(height, -1)  # the stored vector whose highest check this is
-    information, closers = order.copy(), order.copy()
-    closed = np.empty((len(order), kept), np.uint64)
+    pivot_rows = np.full(height, -1)  # the stored vector whose highest check this is
+    information, dependent = order.copy(), order.copy()
+    codewords = np.empty((len(order), kept), np.uint64)
     rank = count = int64(0)
     for column in order:
         if stop[0]:
@@ -59,29 +59,29 @@ def eliminate(graph: Tanner, order: Indices, stop: Flag) -> Codewords:
         for entry in range(graph.column_starts[column], graph.column_starts[column + 1]):
             place = places[graph.column_checks[entry]]
             vectors[rank, kept + place // 64] ^= _ONE << np.uint64(place % 64)
-        pivot = _reduce(vectors, rank, kept, owners)
+        pivot = _reduce(vectors, rank, kept, pivot_rows)
         if pivot >= 0:
             vectors[rank, labels + rank // 64] ^= _ONE << np.uint64(rank % 64)
-            owners[pivot], information[rank] = rank, column
+            pivot_rows[pivot], information[rank] = rank, column
             rank += 1
         else:
             for word in range(kept):
-                closed[count, word] = vectors[rank, word]
-            closers[count] = column
+                codewords[count, word] = vectors[rank, word]
+            dependent[count] = column
             count += 1
-    mixes, flips = closed[:count, labels:].copy(), closed[:count, :labels].copy()
-    return Codewords(information[:rank], closers[:count], mixes, flips)
+    coefficients, flips = codewords[:count, labels:].copy(), codewords[:count, :labels].copy()
+    return Codewords(information[:rank], dependent[:count], coefficients, flips)
 
 
 @compiled()
-def logical_closers(codewords: Codewords) -> Indices:
+def logical_cut(codewords: Codewords) -> Indices:
     """Columns that every logical operator meets, latest first: the rest hold stabilizers only."""
-    closers = np.empty(len(codewords.closers), np.uint32)
+    dependent = np.empty(len(codewords.dependent), np.uint32)
     count = 0
-    for index in range(len(closers) - 1, -1, -1):
-        closers[count] = codewords.closers[index]
+    for index in range(len(dependent) - 1, -1, -1):
+        dependent[count] = codewords.dependent[index]
         count += _differing_bits(codewords.flips, index, int64(-1)) > 0
-    return closers[:count]
+    return dependent[:count]
 
 
 @compiled()
@@ -91,11 +91,11 @@ def light_sums(codewords: Codewords, found: Supports, pairs: bool, improving: bo
     They are the codewords and, if `pairs`, the sums of two. If `improving`, only the lightest
     is kept, in the first row.
     """
-    information, closers, mixes, flips = codewords
+    information, dependent, coefficients, flips = codewords
     weight, filled = found.shape[1], 0
-    for first in range(len(closers)):
+    for first in range(len(dependent)):
         for second in range(-1, first if pairs else 0):
-            size = _differing_bits(mixes, first, second) + 1 + (second >= 0)
+            size = _differing_bits(coefficients, first, second) + 1 + (second >= 0)
             if size > weight or _differing_bits(flips, first, second) == 0:
                 continue
             if improving:
@@ -103,11 +103,12 @@ def light_sums(codewords: Codewords, found: Supports, pairs: bool, improving: bo
             elif filled == len(found):
                 return filled
             found[filled, :] = -1
-            found[filled, 0], size = closers[first], 1
+            found[filled, 0], size = dependent[first], 1
             if second >= 0:
-                found[filled, 1], size = closers[second], 2
-            for word in range(mixes.shape[1]):
-                bits = mixes[first, word] ^ (mixes[second, word] if second >= 0 else _ZERO)
+                found[filled, 1], size = dependent[second], 2
+            for word in range(coefficients.shape[1]):
+                other = coefficients[second, word] if second >= 0 else _ZERO
+                bits = coefficients[first, word] ^ other
                 while bits:
                     found[filled, size] = information[64 * word + highest_bit(bits)]
                     bits ^= _ONE << np.uint64(highest_bit(bits))
@@ -117,16 +118,16 @@ def light_sums(codewords: Codewords, found: Supports, pairs: bool, improving: bo
 
 
 @inlined
-def _reduce(vectors: Words, row: int, kept: int, owners: Supports) -> int:
-    """Subtract stored vectors until the highest check has no owner; return it, or -1 for none."""
+def _reduce(vectors: Words, row: int, kept: int, pivot_rows: Supports) -> int:
+    """Subtract stored vectors until the highest check is no pivot; return it, or -1 for none."""
     for top in range(vectors.shape[1] - 1, kept - 1, -1):
         while vectors[row, top]:
             pivot: int = 64 * (top - kept) + highest_bit(vectors[row, top])
-            owner = owners[pivot]
-            if owner < 0:
+            pivot_row = pivot_rows[pivot]
+            if pivot_row < 0:
                 return pivot
             for word in range(top + 1):
-                vectors[row, word] ^= vectors[owner, word]
+                vectors[row, word] ^= vectors[pivot_row, word]
     return -1
 
 

@@ -7,17 +7,22 @@ from bbs_stim.algebra.matrices import Matrix
 from bbs_stim.compiled import compiled
 from bbs_stim.distance.bits import inlined
 from bbs_stim.distance.clusters import grow_clusters
-from bbs_stim.distance.information_sets import eliminate, light_sums, logical_closers
+from bbs_stim.distance.information_sets import eliminate, light_sums, logical_cut
 from bbs_stim.distance.tanner import Indices, Supports, Tanner, tanner_graph
 
-ENDLESS = 2**62
+NO_STEP_LIMIT = 2**62
 NEVER = np.zeros(1, np.uint8)  # a stop flag that nobody sets
 
 _SMOOTHING_PASSES = 3
 
 
 def every_logical(
-    checks: Matrix, logicals: Matrix, weight: int, *, limit: int = 100_000, patience: int = ENDLESS
+    checks: Matrix,
+    logicals: Matrix,
+    weight: int,
+    *,
+    limit: int = 100_000,
+    max_steps: int = NO_STEP_LIMIT,
 ) -> tuple[Supports, bool]:
     """List logicals of at most `weight` columns; `limit=1` decides whether there is any.
 
@@ -25,7 +30,7 @@ def every_logical(
     calling thread, and counts work in steps, so the same question always gets the same answer.
 
     Returns:
-        The list, and whether neither `limit` rows nor `patience` steps cut it short. If so, it
+        The list, and whether neither `limit` rows nor `max_steps` steps cut it short. If so, it
         holds, once each, all those of which no proper part has zero syndrome.
 
     >>> from scipy.sparse import csr_matrix
@@ -37,7 +42,7 @@ def every_logical(
     if weight == 0:
         return found[:0], True
     seeds = central_cut(graph)
-    searched, count, _ = grow_clusters(graph, seeds, 0, found, patience, NEVER)
+    searched, count, _ = grow_clusters(graph, seeds, 0, found, max_steps, NEVER)
     return found[:count], searched == len(seeds)
 
 
@@ -60,7 +65,7 @@ def central_cut(graph: Tanner) -> Indices:
     A cluster seeded at a boundary has one loose end and a small syndrome, and one seeded in the
     middle has two, which the packing bound prunes about five times better.
     """
-    return logical_closers(eliminate(graph, central_order(graph), NEVER))
+    return logical_cut(eliminate(graph, central_order(graph), NEVER))
 
 
 @compiled()

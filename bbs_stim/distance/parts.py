@@ -2,8 +2,8 @@
 
 Let the rows (checks and logicals alike) fall into groups such that each column, cut down to a
 group, is zero or again a column. Cutting a logical down to a group that it flips then gives a
-logical that is no heavier, so the groups can be solved apart. This is what parts a CSS circuit's X
-and Z detectors although Y errors flip both: every Y error's two halves are errors too.
+logical that is no heavier, so the groups can be solved apart. This is how a CSS circuit's X and Z
+detectors separate although Y errors flip both: every Y error's two halves are errors too.
 """
 
 from collections import defaultdict
@@ -39,10 +39,8 @@ def independent_parts(checks: Matrix, logicals: Matrix) -> list[Part]:
     for root, columns in members.items():
         own = np.array(sorted(groups.subset(root)))
         if own[-1] >= height:
-            own_checks, own_logicals = (
-                checks[own[own < height]],
-                logicals[own[own >= height] - height],
-            )
+            own_checks = checks[own[own < height]]
+            own_logicals = logicals[own[own >= height] - height]
             parts.append(Part(own_checks[:, columns], own_logicals[:, columns], columns))
     return parts
 

@@ -1,8 +1,8 @@
 """The cluster search over larger fields. It grows supports, so its cost ignores the field's size.
 
 The support of a lightest logical operator is a minimal dependent set of columns. So a check that
-meets a proper part of it exactly once (a "lonely" check) meets the rest too; and if no check is
-lonely while the part is still independent, one of its checks meets the rest.
+meets a proper part of it exactly once meets the rest too; and if there is no such check while the
+part is still independent, one of its checks meets the rest.
 """
 
 from collections import Counter
@@ -18,7 +18,7 @@ from bbs_stim.distance.light_logicals import central_order
 from bbs_stim.distance.tanner import tanner_graph
 
 
-class QuditHunt:
+class QuditSolver:
     """Raises `lower` by one at a time, in plain Python on one thread."""
 
     def __init__(self, checks: Matrix, logicals: Matrix, field: Field) -> None:
@@ -33,7 +33,7 @@ class QuditHunt:
     def first_witness(self, effort: Effort) -> Row | None:
         """Some logical operator, or None if there is none or no time."""
         words = self._codewords(self._order, effort)
-        found = {closer: word for closer, word in words if self._flips(word)}
+        found = {column: word for column, word in words if self._flips(word)}
         self._seeds = list(found)[::-1]
         return min(found.values(), key=len, default=None)
 
@@ -49,35 +49,35 @@ class QuditHunt:
         return found
 
     def _branch(
-        self, support: list[int], options: Sequence[int], barred: set[int], effort: Effort
+        self, support: list[int], options: Sequence[int], excluded: set[int], effort: Effort
     ) -> Row | None:
-        """A logical of weight `lower` that holds `support`, an option and nothing barred."""
-        barred = set(barred)
+        """A logical of weight `lower` that holds `support`, an option and nothing excluded."""
+        excluded = set(excluded)
         for column in options:
             if effort.spent:
                 break
-            barred.add(column)
-            if found := self._grow([*support, column], barred, effort):
+            excluded.add(column)
+            if found := self._grow([*support, column], excluded, effort):
                 return found
         return None
 
-    def _grow(self, support: list[int], barred: set[int], effort: Effort) -> Row | None:
+    def _grow(self, support: list[int], excluded: set[int], effort: Effort) -> Row | None:
         left = self.lower - len(support)
-        meetings = Counter(check for column in support for check in self._columns[column])
-        lonely = [self._checks[check] - barred for check, count in meetings.items() if count == 1]
-        if not lonely:
+        overlaps = Counter(check for column in support for check in self._columns[column])
+        met_once = [self._checks[c] - excluded for c, count in overlaps.items() if count == 1]
+        if not met_once:
             for _, word in self._codewords(support, effort):
                 return word if self._flips(word) else None
-            lonely = [frozenset().union(*(self._checks[check] for check in meetings)) - barred]
-        claimed: set[int] = set()
-        for options in reversed(lonely):
-            if claimed.isdisjoint(options):
+            met_once = [frozenset().union(*(self._checks[check] for check in overlaps)) - excluded]
+        packed: set[int] = set()
+        for options in reversed(met_once):
+            if packed.isdisjoint(options):
                 left -= 1
-                claimed |= options
+                packed |= options
         if left < 0:
             return None
-        fewest = min(lonely, key=len)
-        return self._branch(support, sorted(fewest), barred, effort)
+        fewest = min(met_once, key=len)
+        return self._branch(support, sorted(fewest), excluded, effort)
 
     def _codewords(self, order: Sequence[int], effort: Effort) -> Iterator[tuple[int, Row]]:
         """Each column that depends on those before it, with its codeword, while time lasts."""

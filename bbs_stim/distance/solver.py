@@ -9,11 +9,11 @@ import numpy as np
 from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.fields import Field, finite_field
 from bbs_stim.algebra.matrices import Matrix, as_matrix, from_rows, product
-from bbs_stim.distance.binary import BinaryHunt
+from bbs_stim.distance.binary import BinarySolver
 from bbs_stim.distance.bounds import Distance
 from bbs_stim.distance.budget import Effort, effort_within
-from bbs_stim.distance.graphlike import GraphlikeHunt
-from bbs_stim.distance.qudits import QuditHunt
+from bbs_stim.distance.graphlike import GraphlikeSolver
+from bbs_stim.distance.qudits import QuditSolver
 from bbs_stim.errors import InputError
 from bbs_stim.status import status_line
 
@@ -30,7 +30,7 @@ class Part(NamedTuple):
     columns: Sequence[int]
 
 
-class Hunt(Protocol):
+class PartSolver(Protocol):
     """The work on one part. Nothing in the part is lighter than `lower`."""
 
     lower: int
@@ -136,18 +136,18 @@ def witnessed(lower: int, witness: Row, field: Field) -> Distance:
 class _Proof:
     """The parts of one problem that hold a logical, and the lightest one seen in any."""
 
-    hunts: list[tuple[Part, Hunt]]
+    solvers: list[tuple[Part, PartSolver]]
     witness: Row
     field: Field
 
     @property
     def lower(self) -> int:
-        return min(len(self.witness), *(hunt.lower for _, hunt in self.hunts))
+        return min(len(self.witness), *(solver.lower for _, solver in self.solvers))
 
     def advance(self, effort: Effort) -> None:
-        part, hunt = min(self.hunts, key=lambda pair: pair[1].lower)
-        if found := hunt.advance(len(self.witness), effort):
-            require_witness(part.checks, part.logicals, found, self.field, hunt.lower)
+        part, solver = min(self.solvers, key=lambda pair: pair[1].lower)
+        if found := solver.advance(len(self.witness), effort):
+            require_witness(part.checks, part.logicals, found, self.field, solver.lower)
             self.witness = _renumbered(found, part)
 
     @property
@@ -156,26 +156,26 @@ class _Proof:
 
 
 def _start(parts: Sequence[Part], field: Field, effort: Effort, known: Row | None) -> _Proof:
-    hunts, witnesses = [], []
+    solvers, witnesses = [], []
     set_up = effort.for_set_up if known else Effort()
     for part in parts:
-        hunt = _hunt(part, field)
-        if found := hunt.first_witness(set_up):
+        solver = _solver_for(part, field)
+        if found := solver.first_witness(set_up):
             require_witness(part.checks, part.logicals, found, field)
             witnesses.append(_renumbered(found, part))
         if found or set_up.spent:
-            hunts.append((part, hunt))
-    if not hunts:
+            solvers.append((part, solver))
+    if not solvers:
         raise NoLogicalError("Nothing that satisfies every check flips a logical row.")
-    return _Proof(hunts, min([*witnesses, known] if known else witnesses, key=len), field)
+    return _Proof(solvers, min([*witnesses, known] if known else witnesses, key=len), field)
 
 
-def _hunt(part: Part, field: Field) -> Hunt:
+def _solver_for(part: Part, field: Field) -> PartSolver:
     if field.order > 2:
-        return QuditHunt(part.checks, part.logicals, field)
+        return QuditSolver(part.checks, part.logicals, field)
     if np.bincount(part.checks.indices, minlength=1).max() <= 2:
-        return GraphlikeHunt(part.checks, part.logicals)
-    return BinaryHunt(part.checks, part.logicals)
+        return GraphlikeSolver(part.checks, part.logicals)
+    return BinarySolver(part.checks, part.logicals)
 
 
 def _renumbered(operator: Row, part: Part) -> Row:

@@ -24,7 +24,7 @@ class Tanner(NamedTuple):
     Attributes:
         column_starts, column_checks: The checks on each column.
         check_starts, check_columns: The columns of each check.
-        rival_starts, rivals: For each column, columns that no lightest logical holds with it.
+        conflict_starts, conflicts: For each column, columns that no lightest logical holds with it.
         labels: For each column, the logical rows that it flips, packed 64 to a word.
     """
 
@@ -32,23 +32,23 @@ class Tanner(NamedTuple):
     column_checks: Indices
     check_starts: Indices
     check_columns: Indices
-    rival_starts: Indices
-    rivals: Indices
+    conflict_starts: Indices
+    conflicts: Indices
     labels: Words
 
 
 def tanner_graph(checks: Matrix, logicals: Matrix) -> Tanner:
-    """The graph of two binary matrices that store no zeros. It lists no rivals."""
+    """The graph of two binary matrices that store no zeros. It lists no conflicts."""
     width = checks.shape[1]
     rows = np.repeat(np.arange(logicals.shape[0], dtype=np.uint64), np.diff(logicals.indptr))
     labels = np.zeros((width, logicals.shape[0] // 64 + 1), np.uint64)
     np.bitwise_or.at(labels, (logicals.indices, rows // 64), np.uint64(1) << rows % 64)
-    no_rivals = np.zeros(width + 1, np.uint32), np.zeros(0, np.uint32)
-    return Tanner(*_lists(checks.tocsc()), *_lists(checks), *no_rivals, labels)
+    no_conflicts = np.zeros(width + 1, np.uint32), np.zeros(0, np.uint32)
+    return Tanner(*_lists(checks.tocsc()), *_lists(checks), *no_conflicts, labels)
 
 
 def with_rivals(graph: Tanner, checks: Matrix, logicals: Matrix, deadline: float = inf) -> Tanner:
-    """Mark as rivals any two columns whose sum is a third, since the third is a lighter choice.
+    """Mark a conflict between any two columns whose sum is a third, which is a lighter choice.
 
     Circuits abound in such triples: two faults on a check's qubits often equal one hook error.
     Hashes propose the triples and the matrices confirm them. None is marked if the monotonic
@@ -73,8 +73,8 @@ def with_rivals(graph: Tanner, checks: Matrix, logicals: Matrix, deadline: float
         triples.append(likely[:, np.asarray(total.sum(axis=1)).ravel() == 0])
     first, second, third = np.hstack(triples)
     ends = np.tile(first, 2), np.append(second, third)
-    starts, rivals = _lists(csr_matrix((np.ones(len(ends[0])), ends), shape=(len(order),) * 2))
-    return graph._replace(rival_starts=starts, rivals=rivals)
+    starts, conflicts = _lists(csr_matrix((np.ones(len(ends[0])), ends), shape=(len(order),) * 2))
+    return graph._replace(conflict_starts=starts, conflicts=conflicts)
 
 
 def _lists(matrix: Any) -> tuple[Indices, Indices]:

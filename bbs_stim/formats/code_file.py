@@ -11,7 +11,7 @@ from typing import Any, TypeVar, get_args
 
 from bbs_stim.algebra.frames import as_vector
 from bbs_stim.algebra.matrices import Matrix
-from bbs_stim.codes import serialization as records
+from bbs_stim.codes import serialization
 from bbs_stim.codes.code import CheckKind, Code, Lattice
 from bbs_stim.codes.serialization import Record
 from bbs_stim.errors import InputError, require_choice, require_integer
@@ -44,9 +44,9 @@ def write_code_file(code: Code) -> str:
         "field": code.field,
         "n": code.n,
         "k": code.k,
-        "recipe": code.recipe and records.recipe_record(code.recipe),
-        "distance": code.distance and records.distance_record(code.distance),
-        "schedule": code.schedule and records.schedule_record(code.schedule),
+        "recipe": code.recipe and serialization.recipe_record(code.recipe),
+        "distance": code.distance and serialization.distance_record(code.distance),
+        "schedule": code.schedule and serialization.schedule_record(code.schedule),
         "checks": {basis: supports_of(matrix) for basis, matrix in matrices.items()},
         "coefficients": None if code.field == 2 else coefficients,
         "lattice": code.lattice and asdict(code.lattice),
@@ -64,9 +64,9 @@ def read_code_file(record: Record, default_name: str) -> Code:
         imported_code(_read_checks(record, "x"), _read_checks(record, "z"), field, name),
         origin=require_text("origin", record.get("origin")),
         flaws=_optional(record, "flaws", _read_flaws) or (),
-        recipe=_optional(record, "recipe", partial(records.read_recipe, field=field)),
-        distance=_optional(record, "distance", records.read_distance),
-        schedule=_optional(record, "schedule", records.read_schedule),
+        recipe=_optional(record, "recipe", partial(serialization.read_recipe, field=field)),
+        distance=_optional(record, "distance", serialization.read_distance),
+        schedule=_optional(record, "schedule", serialization.read_schedule),
         lattice=_optional(record, "lattice", _read_lattice),
     )
     require_dimension(code, record["k"])

@@ -17,7 +17,7 @@ from bbs_stim.formats.json_text import parse_object, require_text
 from bbs_stim.formats.matrix_files import BINARY_READERS, load_matrices, load_pair
 from bbs_stim.formats.matrix_market import write_matrix_market
 from bbs_stim.formats.npz import write_npz
-from bbs_stim.formats.text import as_path, blaming, decode_text, read_bytes
+from bbs_stim.formats.text import as_path, decode_text, naming_in_errors, read_bytes
 
 FORMATS = ("json", "challenge", "npz", "alist", "mtx")
 SUFFIXES = {".json": "json", ".npz": "npz", ".alist": "alist", ".mtx": "mtx", ".mmx": "mtx"}
@@ -45,7 +45,7 @@ def load_code(source: str | Path) -> Code:
     data = read_bytes(path)
     if not _is_json(path, data):
         return load_matrices(path, data)
-    with blaming(path):
+    with naming_in_errors(path):
         record = parse_object(decode_text(data, "It"))
         read = read_challenge if _CHALLENGE_KEY in record else read_code_file
         return read(record, require_text("name", path.stem))

@@ -17,7 +17,7 @@ from bbs_stim.formats.matlab import read_matlab
 from bbs_stim.formats.matrix_market import read_matrix_market
 from bbs_stim.formats.matrix_text import read_plain_text
 from bbs_stim.formats.npz import read_npy, read_npz
-from bbs_stim.formats.text import blaming, decode_text, read_bytes
+from bbs_stim.formats.text import decode_text, naming_in_errors, read_bytes
 
 BINARY_READERS: dict[bytes, Callable[[bytes], MatrixFile]] = {
     b"PK\x03\x04": read_npz,
@@ -33,7 +33,7 @@ def load_matrices(path: Path, data: bytes) -> Code:
     """The code of a file that exists, and holds these bytes."""
     found = _read(path, data)
     if len(found.matrices) == 2:
-        with blaming(path):
+        with naming_in_errors(path):
             hx, hz = found.matrices["hx"], found.matrices["hz"]
             return _code(path, hx, hz, found.field, found.name or path.stem)
     if (pair := find_pair(path)) is None:
@@ -50,7 +50,7 @@ def load_matrices(path: Path, data: bytes) -> Code:
 def load_pair(pair: Pair) -> Code:
     """The code whose X checks are in one file, and whose Z checks are in another."""
     x, z = _half(pair.x, "hx"), _half(pair.z, "hz")
-    with blaming(f"{pair.x} with {pair.z.name}"):
+    with naming_in_errors(f"{pair.x} with {pair.z.name}"):
         if x.field != z.field:
             raise InputError(f"One is over GF({x.field}), and the other over GF({z.field}).")
         return _code(pair.x, x.matrix, z.matrix, x.field, pair.name)
@@ -59,7 +59,7 @@ def load_pair(pair: Pair) -> Code:
 def _read(path: Path, data: bytes) -> MatrixFile:
     """Most formats are known by how they start, and the rest by their suffix."""
     suffix = path.suffix.lower()
-    with blaming(path):
+    with naming_in_errors(path):
         read = next(
             (each for start, each in BINARY_READERS.items() if data.startswith(start)), None
         )
@@ -112,7 +112,7 @@ def _same_for_both(path: Path, found: MatrixFile) -> Code:
         )
     x, z = pair_for(path)
     as_pair = f"Save the X checks as {x.name} and the Z checks as {z.name}"
-    with blaming(path):
+    with naming_in_errors(path):
         if key:
             raise InputError(
                 f"It holds the {key[1].upper()} checks alone, but needs arrays named hx and hz. "

@@ -85,7 +85,7 @@ def decode_text(data: bytes, source: str, *, lossy: bool = False) -> str:
 
 
 @contextmanager
-def blaming(source: Path | str) -> Iterator[None]:
+def naming_in_errors(source: Path | str) -> Iterator[None]:
     """Put the file's name on any complaint, and shorten one that quotes an enormous value."""
     try:
         yield

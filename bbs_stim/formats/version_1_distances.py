@@ -26,7 +26,7 @@ from bbs_stim.codes.schedule import Schedule
 from bbs_stim.distance.bounds import Bounds, CodeDistance, Distance
 from bbs_stim.distance.budget import Effort
 from bbs_stim.distance.clusters import Flag, grow_clusters, step_cost
-from bbs_stim.distance.information_sets import eliminate, logical_closers
+from bbs_stim.distance.information_sets import eliminate, logical_cut
 from bbs_stim.distance.light_logicals import central_order
 from bbs_stim.distance.solver import require_witness, witnessed
 from bbs_stim.distance.tanner import Indices, Tanner, tanner_graph
@@ -110,11 +110,11 @@ def _rechecked_side(
 
 def _search_below(graph: Tanner, goal: int, stop: Flag) -> tuple[int, Row]:
     """A lower bound of at most `goal`, and a logical of that weight if the search met one."""
-    seeds = _closers(graph, central_order(graph), stop)
+    seeds = _cut(graph, central_order(graph), stop)
     for weight in range(1, goal):
         found = np.empty((1, weight), np.int32)
-        patience = min(_STEPS, _WORK // step_cost(graph, weight))
-        searched, count, _ = grow_clusters(graph, seeds, 0, found, patience, stop)
+        max_steps = min(_STEPS, _WORK // step_cost(graph, weight))
+        searched, count, _ = grow_clusters(graph, seeds, 0, found, max_steps, stop)
         if count or searched < len(seeds):
             return weight, dict.fromkeys(found[:count][found[:count] >= 0].tolist(), 1)
     return goal, {}
@@ -128,12 +128,12 @@ def _was_sound(graph: Tanner, stop: Flag) -> bool:
     rounded, order = graph.labels.astype(np.float64), central_order(graph)
     if rounded.max() >= 2.0**64:  # what became of these depends on the processor
         return False
-    seeds = _closers(graph._replace(labels=rounded.astype(np.uint64)), order, stop)
-    return not len(_closers(graph, order[~np.isin(order, seeds)], stop))
+    seeds = _cut(graph._replace(labels=rounded.astype(np.uint64)), order, stop)
+    return not len(_cut(graph, order[~np.isin(order, seeds)], stop))
 
 
-def _closers(graph: Tanner, order: Indices, stop: Flag) -> Indices:
-    return logical_closers(eliminate(graph, order, stop))
+def _cut(graph: Tanner, order: Indices, stop: Flag) -> Indices:
+    return logical_cut(eliminate(graph, order, stop))
 
 
 def _rechecked_schedule(code: Code, schedule: Schedule) -> Schedule:

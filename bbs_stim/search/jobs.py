@@ -1,21 +1,22 @@
 """The pieces of a search that run on workers. Each is a function of one picklable value.
 
-Each value has a `deadline` on the wall clock, at which the job stops and says that it has not
-finished.
+A job stops at its `deadline`, a `time.time()` since that is the clock that machines share, and
+then says that it has not finished.
 """
 
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.circuits.layout.embeddings import longest_coupler
 from bbs_stim.codes.build import rebuild
 from bbs_stim.codes.code import Code
-from bbs_stim.codes.graft_search import Grafter
+from bbs_stim.codes.graft_search import GraftAnnealer
 from bbs_stim.codes.grafts import check_spread
 from bbs_stim.codes.recipe import Recipe
 from bbs_stim.distance.bounds import CodeDistance
@@ -23,26 +24,25 @@ from bbs_stim.distance.budget import Effort
 from bbs_stim.distance.css_kernel import OutOfTimeError
 from bbs_stim.distance.solver import Part, is_logical, prove_distances
 from bbs_stim.errors import InputError
-from bbs_stim.search.deadlines import job_effort
-from bbs_stim.search.orientations import Race
+from bbs_stim.search.orientations import OrientationSearch
 from bbs_stim.search.polynomial_pairs import Pair
 from bbs_stim.search.query import Query
-from bbs_stim.search.region_growth import Find, Standings
+from bbs_stim.search.region_growth import FoundRegion, SearchStats
 
 _GRAFTING_ATTEMPTS = 1200
 
 
-class Batch(NamedTuple):
-    """Pairs to walk, against the records as they stood."""
+class PairsJob(NamedTuple):
+    """Pairs to screen or to search, with the records as they stood when the job was made."""
 
     pairs: tuple[Pair, ...]
-    race: Race
+    search: OrientationSearch
     query: Query
     deadline: float
 
 
-class Candidates(NamedTuple):
-    """Recipes for the cell of distance `d`, the most wanted first, and the proofs made before."""
+class ProofJob(NamedTuple):
+    """Recipes that should have distance `d`, shortest first, and earlier proofs by digest."""
 
     recipes: tuple[Recipe, ...]
     d: int
@@ -51,68 +51,68 @@ class Candidates(NamedTuple):
     deadline: float
 
 
-class Graftee(NamedTuple):
-    """A region to graft, and the n that its cell has reached already."""
+class GraftJob(NamedTuple):
+    """A region to graft, and the least n so far for its k and d."""
 
-    find: Find
+    region: FoundRegion
     to_beat: int
     query: Query
     deadline: float
 
 
 @dataclass
-class Work:
-    """The standings after a job, and whether it finished. What it found holds either way."""
+class JobOutcome:
+    """The records after a job, and whether it finished. What it found holds either way."""
 
-    standings: Standings = field(default_factory=Standings)
+    stats: SearchStats = field(default_factory=SearchStats)
     finished: bool = False
 
 
-def scout_batch(batch: Batch) -> tuple[dict[Pair, list[Find]], Work]:
-    """The pairs that keep up at low distances, with their regions."""
-    race, reach = _own_copy(batch), batch.query.longest_coupler
-    reports: dict[Pair, list[Find]] = {}
-    with _working(race.standings) as work:
-        reports = race.scout(p for p in batch.pairs if reach == inf or longest_coupler(*p) <= reach)
-    return reports, work
+def screen_pairs(job: PairsJob) -> tuple[dict[Pair, list[FoundRegion]], JobOutcome]:
+    """The pairs that come near the records at low distances, with their regions."""
+    search, reach = _own_copy(job), job.query.longest_coupler
+    passed: dict[Pair, list[FoundRegion]] = {}
+    with _timed(search.stats) as outcome:
+        passed = search.screen(p for p in job.pairs if reach == inf or longest_coupler(*p) <= reach)
+    return passed, outcome
 
 
-def walk_batch(batch: Batch) -> tuple[list[Find], Work]:
+def search_regions(job: PairsJob) -> tuple[list[FoundRegion], JobOutcome]:
     """The pairs' regions that are near a record."""
-    race, finds = _own_copy(batch), []
-    with _working(race.standings) as work:
-        for pair in batch.pairs:
-            for find in race.run(pair):
-                finds.append(find)
-    return finds, work
+    search, regions = _own_copy(job), []
+    with _timed(search.stats) as outcome:
+        for pair in job.pairs:
+            for region in search.run(pair):
+                regions.append(region)
+    return regions, outcome
 
 
-def graft_region(graftee: Graftee) -> tuple[tuple[int, Recipe] | None, Work]:
-    """The n and the recipe of a grafted code, if it beats its cell."""
-    find, to_beat, query, deadline = graftee
-    effort, best = job_effort(deadline), None
-    with _working(Standings()) as work:
-        code = rebuild(find.recipe)
+def graft_region(job: GraftJob) -> tuple[tuple[int, Recipe] | None, JobOutcome]:
+    """The n and the recipe of a grafted code, if it is shorter than `to_beat`."""
+    region, to_beat, query, deadline = job
+    effort, best = _job_budget(deadline), None
+    with _timed(SearchStats()) as outcome:
+        code = rebuild(region.recipe)
         spread = None if query.longest_coupler == inf else check_spread(code)
-        grafter = Grafter(code, find.d, spread, seed=0)
-        grafter.to_beat = to_beat
+        annealer = GraftAnnealer(code, region.d, spread, seed=0)
+        annealer.to_beat = to_beat
         for _ in range(_GRAFTING_ATTEMPTS):
             if effort.spent:
                 raise OutOfTimeError
-            grafter.attempt(effort)
-            if grafter.to_beat < to_beat:
-                grafted = grafter.shortest()
+            annealer.attempt(effort)
+            if annealer.to_beat < to_beat:
+                grafted = annealer.shortest()
                 if grafted.recipe and query.allows_checks(grafted):
                     best, to_beat = (grafted.n, grafted.recipe), grafted.n
-                grafter.to_beat = to_beat
-    return best, work
+                annealer.to_beat = to_beat
+    return best, outcome
 
 
-def first_proved(candidates: Candidates) -> tuple[Code | None, Work]:
+def first_proved(job: ProofJob) -> tuple[Code | None, JobOutcome]:
     """The first recipe that, built in full and proved by the exact solver, meets the query."""
-    recipes, d, query, proofs, deadline = candidates
-    effort, proved = job_effort(deadline), None
-    with _working(Standings()) as work:
+    recipes, d, query, proofs, deadline = job
+    effort, proved = _job_budget(deadline), None
+    with _timed(SearchStats()) as outcome:
         for recipe in recipes:
             if effort.spent:
                 raise OutOfTimeError
@@ -126,7 +126,7 @@ def first_proved(candidates: Candidates) -> tuple[Code | None, Work]:
                     name = f"{code.n},{code.k},{distance.lower}"
                     proved = replace(code, name=name, distance=distance, origin="bbs-stim search")
                     break
-    return proved, work
+    return proved, outcome
 
 
 def _exact_distance(code: Code, saved: CodeDistance | None, effort: Effort) -> CodeDistance:
@@ -145,17 +145,41 @@ def _exact_distance(code: Code, saved: CodeDistance | None, effort: Effort) -> C
     return distance
 
 
-def _own_copy(batch: Batch) -> Race:
+def _own_copy(job: PairsJob) -> OrientationSearch:
     """A job may be run twice, so it leaves its argument alone."""
-    standings = Standings(dict(batch.race.standings.records))
-    return replace(batch.race, standings=standings, effort=job_effort(batch.deadline))
+    stats = SearchStats(dict(job.search.stats.records))
+    return replace(job.search, stats=stats, effort=_job_budget(job.deadline))
 
 
 @contextmanager
-def _working(standings: Standings) -> Iterator[Work]:
+def _timed(stats: SearchStats) -> Iterator[JobOutcome]:
     """Time a block, which `OutOfTimeError` ends quietly and leaves unfinished."""
-    work, start = Work(standings), time.process_time()
+    outcome, start = JobOutcome(stats), time.process_time()
     with suppress(OutOfTimeError):
-        yield work
-        work.finished = True
-    standings.seconds += time.process_time() - start
+        yield outcome
+        outcome.finished = True
+    stats.seconds += time.process_time() - start
+
+
+def _job_budget(deadline: float) -> Effort:
+    """The budget of the job that is running. It is spent if Dask cancels the job, too."""
+    own_deadline = time.monotonic() + deadline - time.time()
+    if distributed := sys.modules.get("distributed"):
+        with suppress(ValueError, KeyError):  # this is not a Dask task
+            worker = distributed.get_worker()
+            task = worker.state.tasks[worker.get_current_task()]
+            return _DaskBudget(own_deadline, worker=worker, task=task)
+    return Effort(own_deadline)
+
+
+@dataclass(frozen=True)
+class _DaskBudget(Effort):
+    """Dask cannot end a running task. It marks it as cancelled, and leaves the task to notice."""
+
+    worker: Any = None
+    task: Any = None
+
+    @property
+    def spent(self) -> bool:
+        unwanted = self.task.state == "cancelled" or self.worker.status.name == "closing"
+        return unwanted or super().spent

@@ -24,7 +24,7 @@ _SQUARE: list[Frame] = [
 ]
 _MAX_DEGREE = 12
 _MAX_LISTED = 500_000  # polynomials of one weight
-_PATIENCE = 50_000  # random draws without a new class
+_MAX_MISSES = 50_000  # random draws without a new class
 _PAUSE_EVERY = 256  # pairs or polynomials tried
 
 
@@ -51,7 +51,7 @@ def pair_classes(
             "Lower the degree, or ask for a number of samples."
         )
     pairs = _all_pairs(weights, degree) if seed is None else _random_pairs(weights, degree, seed)
-    classes = _new_classes(pairs, dimensions, tilts, inf if seed is None else _PATIENCE, samples)
+    classes = _new_classes(pairs, dimensions, tilts, inf if seed is None else _MAX_MISSES, samples)
     return classes if pauses else filter(None, classes)
 
 
@@ -59,7 +59,7 @@ def _new_classes(
     pairs: Iterable[Pair | None],
     dimensions: range,
     tilts: bool,
-    patience: float,
+    max_misses: float,
     samples: int | None,
 ) -> Iterator[Pair | None]:
     seen: set[Pair] = set()
@@ -71,7 +71,7 @@ def _new_classes(
             continue
         a, b = candidate
         misses += 1
-        if misses > patience:
+        if misses > max_misses:
             return
         area = mixed_area(a, b)  # at least kappa, and equal unless the polygons share a side
         if area in dimensions or (area >= dimensions.stop and shared_normals(a, b)):
@@ -131,7 +131,7 @@ def _monomials(degree: int) -> list[Vector]:
 
 
 def _all_pairs(weights: tuple[int, int], degree: int) -> Iterator[Pair | None]:
-    """In a well-mixed order, so that good records come early and the race prunes hard.
+    """In a well-mixed order, so that good records come early and prune the rest.
 
     The polynomials are listed first, with a None for each.
     """

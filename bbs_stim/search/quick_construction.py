@@ -1,6 +1,6 @@
-"""A compiled sketch of Algorithm 1 that lays out a region in microseconds.
+"""A compiled shortcut for Algorithm 1 that lays out a region in microseconds.
 
-It lays trimmed tiles only. Where the true code needs any other generator, the sketch has too large
+It lays trimmed tiles only. Where the true code needs any other generator, the result has too large
 a k and the region is passed over. Whatever it accepts is built and proved again before it counts.
 
 Cells are named by their levels (u, v) = (smooth.cell, rough.cell), of which those with

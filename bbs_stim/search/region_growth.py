@@ -1,7 +1,7 @@
 """The shortest regions of one pair and two normals, for one distance after another.
 
-dX grows with the smooth strip's width and dZ with the rough strip's, so a walk that starts small
-and widens whichever strip falls short passes close to the shortest region for each d.
+dX grows with the smooth strip's width and dZ with the rough strip's, so starting small and widening
+whichever strip falls short passes close to the shortest region for each d.
 """
 
 from dataclasses import dataclass, field
@@ -25,16 +25,16 @@ from bbs_stim.errors import InputError
 from bbs_stim.search.polynomial_pairs import Pair, Support
 from bbs_stim.search.quick_construction import lay_tiles
 
-Cell = tuple[int, int]  # k and d
+KD = tuple[int, int]  # k and d
 Size = tuple[int, int, int]  # L1, L2 and the offset
 
-_LEAP = 0.7
+_START_SHARE = 0.7  # of the record's n, below which regions are skipped
 
 Verdict = Enum("Verdict", "GOOD TOO_LONG WRONG_K LOW_DX LOW_DZ")
 
 
-class Find(NamedTuple):
-    """A region that the screen accepts for a cell."""
+class FoundRegion(NamedTuple):
+    """A region whose quickly built checks have this n and k, and a distance of at least d."""
 
     k: int
     d: int
@@ -52,95 +52,97 @@ class Find(NamedTuple):
 
 
 @dataclass
-class Standings:
-    """The shortest n so far in each cell, the regions judged, and the CPU seconds spent."""
+class SearchStats:
+    """The shortest n so far for each k and d, the regions tested, and the CPU seconds spent."""
 
-    records: dict[Cell, int] = field(default_factory=dict)
-    judged: int = 0
+    records: dict[KD, int] = field(default_factory=dict)
+    tested: int = 0
     seconds: float = 0.0
 
-    def merge(self, other: "Standings") -> None:
-        """Take in another's work."""
-        for cell, n in other.records.items():
-            self.records[cell] = min(n, self.records.get(cell, n))
-        self.judged, self.seconds = self.judged + other.judged, self.seconds + other.seconds
+    def merge(self, other: "SearchStats") -> None:
+        """Take in the records and the counts of a job."""
+        for kd, n in other.records.items():
+            self.records[kd] = min(n, self.records.get(kd, n))
+        self.tested, self.seconds = self.tested + other.tested, self.seconds + other.seconds
 
-    def lag(self, finds: list[Find]) -> float:
-        """The least ratio of a region's n to its cell's record."""
-        return min(find.n / self.records[find.k, find.d] for find in finds)
+    def ratio_to_record(self, regions: list[FoundRegion]) -> float:
+        """The least ratio of a region's n to the record for its k and d."""
+        return min(region.n / self.records[region.k, region.d] for region in regions)
 
 
-class Walk:
-    """One pair and two normals. `find` is the region that the walk has reached.
+class GrowingRegion:
+    """One pair and two normals. `region` is how far it has grown.
 
     Its methods raise `OutOfTimeError` once `effort` is spent.
     """
 
-    def __init__(self, standings: Standings, find: Find, repaired: bool, effort: Effort) -> None:
-        self._standings, self._repaired, self._effort = standings, repaired, effort
-        (a, b), smooth, rough = find.pair, find.smooth, find.rough
+    def __init__(
+        self, stats: SearchStats, region: FoundRegion, repaired: bool, effort: Effort
+    ) -> None:
+        self._stats, self._repaired, self._effort = stats, repaired, effort
+        (a, b), smooth, rough = region.pair, region.smooth, region.rough
         self._shear, self._period = dot(rough, dual(smooth)), abs(cross(smooth, rough))
         self._terms = np.array(
-            [(dot(smooth, p), dot(rough, p), block) for block in (0, 1) for p in find.pair[block]]
+            [(dot(smooth, p), dot(rough, p), block) for block in (0, 1) for p in region.pair[block]]
         )
         self._spreads = spread((a, b), smooth), spread((a, b), rough)
         self._least = spread((b,), smooth) + 1, spread((a,), rough) + 1  # room for one tile
-        self._z_first = self._has_twin = False
-        self.find = find._replace(size=(*self._least, 0))
+        self._z_first = self._was_exchanged = False
+        self.region = region._replace(size=(*self._least, 0))
 
     def reach(self, d: int, limit: int) -> bool:
         """Widen the strips until the distance is `d`; give up if n would pass `limit`."""
-        (l1, l2, _), (s1, s2) = self.find.size, self._spreads
-        leap = self._leap(d)
-        if leap != (l1, l2) and self._judge((*leap, 0), limit, d)[0] != Verdict.GOOD:
-            l1, l2 = leap
+        (l1, l2, _), (s1, s2) = self.region.size, self._spreads
+        start = self._start_widths(d)
+        if start != (l1, l2) and self._test((*start, 0), limit, d)[0] != Verdict.GOOD:
+            l1, l2 = start
         while (l1 - s1) * (l2 - s2) <= self._period * limit and l1 + l2 < limit + s1 + s2:
-            verdict, n = self._judge((l1, l2, 0), limit, d)
+            verdict, n = self._test((l1, l2, 0), limit, d)
             if verdict == Verdict.TOO_LONG:
                 break
             if verdict == Verdict.GOOD:
-                self.find = self.find._replace(d=d, n=n, size=(l1, l2, 0))
+                self.region = self.region._replace(d=d, n=n, size=(l1, l2, 0))
                 return True
             slimmer = (l2 - self._least[1]) * s1 < (l1 - self._least[0]) * s2
             rough_grows = slimmer if verdict == Verdict.WRONG_K else verdict == Verdict.LOW_DZ
             l1, l2 = l1 + (not rough_grows), l2 + rough_grows
         return False
 
-    def _leap(self, d: int) -> tuple[int, int]:
-        """Widths at which a well-proportioned region would hold `_LEAP` of the record's qubits.
+    def _start_widths(self, d: int) -> tuple[int, int]:
+        """The widths of a well-proportioned region with `_START_SHARE` of the record's qubits.
 
         A strip's mean width, over both kinds of edge, exceeds its L by spread / 2 + 1 - least.
         """
-        (l1, l2, _), (s1, s2), (m1, m2) = self.find.size, self._spreads, self._least
-        area = _LEAP * self._standings.records.get((self.find.k, d), 0) * self._period / 2
+        (l1, l2, _), (s1, s2), (m1, m2) = self.region.size, self._spreads, self._least
+        area = _START_SHARE * self._stats.records.get((self.region.k, d), 0) * self._period / 2
         scale = sqrt(area / (s1 * s2)) - 0.5
         return max(l1, int(scale * s1) + m1 - 1), max(l2, int(scale * s2) + m2 - 1)
 
-    def refined(self, limit: int) -> Find:
+    def refined(self, limit: int) -> FoundRegion:
         """The shortest good region among those about as wide, at every offset."""
-        best, (l1, l2, _) = self.find, self.find.size
+        best, (l1, l2, _) = self.region, self.region.size
         for first, second, offset in product((-1, 0, -2, 1), (-1, 0, -2, 1), range(self._period)):
             size = l1 + first, l2 + second, offset
             if min(size[:2]) > 0:
-                verdict, n = self._judge(size, min(limit, best.n - 1), best.d)
+                verdict, n = self._test(size, min(limit, best.n - 1), best.d)
                 if verdict == Verdict.GOOD:
                     best = best._replace(n=n, size=size)
         return best
 
-    def twin(self) -> "Walk | None":
-        """Once only, a walk with the normals exchanged: its codes' duals, but for the corners."""
-        if self._has_twin:
+    def exchanged(self) -> "GrowingRegion | None":
+        """Once only, start again with the normals exchanged: the dual codes, but for corners."""
+        if self._was_exchanged:
             return None
-        exchanged = self.find._replace(smooth=self.find.rough, rough=self.find.smooth)
-        twin = Walk(self._standings, exchanged, self._repaired, self._effort)
-        self._has_twin = twin._has_twin = True
-        return twin
+        swapped = self.region._replace(smooth=self.region.rough, rough=self.region.smooth)
+        exchanged = GrowingRegion(self._stats, swapped, self._repaired, self._effort)
+        self._was_exchanged = exchanged._was_exchanged = True
+        return exchanged
 
-    def _judge(self, size: Size, limit: int, d: int) -> tuple[Verdict, int]:
+    def _test(self, size: Size, limit: int, d: int) -> tuple[Verdict, int]:
         """The first thing that is wrong with a region, and its n. A good one may set a record."""
         if self._effort.spent:
             raise OutOfTimeError
-        self._standings.judged += 1
+        self._stats.tested += 1
         try:
             x_checks, z_checks, n = self._checks(size)
         except InputError:
@@ -151,13 +153,13 @@ class Walk:
             return Verdict.WRONG_K, n
         found = np.empty((1, d - 1), np.int32)
         count, is_z = light_css_logicals(
-            x_checks, z_checks, n, self.find.k, self._z_first, found, self._effort
+            x_checks, z_checks, n, self.region.k, self._z_first, found, self._effort
         )
         if count < 0:
             return Verdict.WRONG_K, n
         if count == 0:
-            cell, records = (self.find.k, d), self._standings.records
-            records[cell] = min(n, records.get(cell, n))
+            kd, records = (self.region.k, d), self._stats.records
+            records[kd] = min(n, records.get(kd, n))
             return Verdict.GOOD, n
         self._z_first = is_z
         return Verdict.LOW_DZ if is_z else Verdict.LOW_DX, n
@@ -165,7 +167,7 @@ class Walk:
     def _checks(self, size: Size) -> tuple[Supports, Supports, int]:
         if not self._repaired:
             return lay_tiles(self._terms, self._shear, self._period, size)
-        code = rebuild(self.find._replace(size=size).recipe)  # the sketch knows no repairs
+        code = rebuild(self.region._replace(size=size).recipe)  # `lay_tiles` cannot repair
         return padded_rows(code.hx), padded_rows(code.hz), code.n
 
 

@@ -1,7 +1,8 @@
-"""The search for short planar codes: walk the pairs, graft the best regions, prove the winners."""
+"""The search for short planar codes: try the pairs, graft the best regions, prove the shortest."""
 
 import time
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from math import inf, isqrt
 from pathlib import Path
@@ -15,12 +16,12 @@ from bbs_stim.codes.graft_search import MAX_GRAFTED_QUBITS
 from bbs_stim.errors import InputError, require_integer, require_number
 from bbs_stim.formats.files import load_code, save_code
 from bbs_stim.formats.text import as_path
-from bbs_stim.search.orientations import FIRST_DISTANCE, NEAR, Race
-from bbs_stim.search.phases import Stages
+from bbs_stim.search.orientations import FIRST_DISTANCE, NEAR_RECORD, OrientationSearch
+from bbs_stim.search.phases import SearchRun
 from bbs_stim.search.polynomial_pairs import Pair, pair_classes
 from bbs_stim.search.query import Query, Wanted, make_query
-from bbs_stim.search.region_growth import Standings
-from bbs_stim.search.state import open_ledger
+from bbs_stim.search.region_growth import SearchStats
+from bbs_stim.search.state import open_state
 from bbs_stim.status import status_line
 from bbs_stim.workers.executors import open_workers
 
@@ -60,11 +61,11 @@ def search_codes(
         degree: Each polynomial is 1 plus monomials with exponents from -degree to degree.
         tilts: Whether to try all normals, or only the plain and the rotated region.
         repair: Whether to try edges that need repair too, which is much slower.
-        samples: Walk this many random classes of pairs instead of all.
+        samples: Try this many random classes of pairs instead of all.
         seed: Seeds the samples.
-        graft: How many of each cell's shortest regions to graft.
+        graft: How many of the shortest regions of each k and d to graft.
         timeout: Seconds after which to stop, give or take a few. The last fifth is kept for proofs,
-            and a warning names any find that there was no time to prove.
+            and a warning names any code that there was no time to prove.
         out: A folder for the codes, and for the state from which the search resumes. It may be
             resumed with another degree, samples, seed, graft or split of the weight.
         processes: How many processes to use; one a core by default.
@@ -86,41 +87,36 @@ def search_codes(
     if samples is not None:
         samples = require_integer("samples", samples, 1, 10**12)
     drawing = None if samples is None else require_integer("seed", seed, 0, 2**63)
-    classes = (
-        [given]
-        if given
-        else pair_classes(
-            weights,
-            degree,
-            query.dimensions,
-            tilts=tilts,
-            seed=drawing,
-            samples=samples,
-            pauses=True,
+    classes: Iterable[Pair | None] = [given]
+    if not given:
+        dimensions = query.dimensions
+        classes = pair_classes(
+            weights, degree, dimensions, tilts=tilts, seed=drawing, samples=samples, pauses=True
         )
+    longest = int(NEAR_RECORD * query.max_n)  # grafting may bring such regions within max_n
+    search = OrientationSearch(
+        query.dimensions, query.distances, longest, bool(tilts), bool(repair), SearchStats()
     )
-    longest = int(NEAR * query.max_n)  # grafting may bring such regions within max_n
-    race = Race(query.dimensions, query.distances, longest, bool(tilts), bool(repair), Standings())
     folder = None if out is None else as_path(out)
     with (
         open_workers(processes=processes, scheduler=scheduler) as workers,
-        open_ledger(_settings(query, race, given), folder) as ledger,
+        open_state(_settings(query, search, given), folder) as state,
         status_line(progress) as show,
     ):
-        stages = Stages(race, query, ledger, workers, start, start + seconds, show)
-        stages.walk(classes)
-        stages.graft(graft)
-        codes = stages.prove()
+        run = SearchRun(search, query, state, workers, start, start + seconds, show)
+        run.search_pairs(classes)
+        run.graft(graft)
+        codes = run.prove()
     if folder:
         for code in codes:
             save_code(code, file_of(code, folder))
-    if stages.cut_short or stages.unproved:
-        warnings.warn(_what_is_left(stages, folder), stacklevel=2)
+    if run.cut_short or run.unproved:
+        warnings.warn(_what_is_left(run, folder), stacklevel=2)
     return codes
 
 
 def file_of(code: Code, folder: Path) -> Path:
-    """Where a find is saved: as n-k-d.json, unless something else has that name already."""
+    """Where a code is saved: as n-k-d.json, unless something else has that name already."""
     path = folder / f"{code.name.replace(',', '-')}.json"
     try:
         if not path.exists() or load_code(path).digest == code.digest:
@@ -130,10 +126,10 @@ def file_of(code: Code, folder: Path) -> Path:
     return path.with_stem(f"{path.stem}-{code.digest}")
 
 
-def _what_is_left(stages: Stages, folder: Path | None) -> str:
+def _what_is_left(run: SearchRun, folder: Path | None) -> str:
     text = "The search ran out of time, so may be incomplete. "
-    if stages.unproved:
-        names = ", ".join(f"[[{n},{k},{d}]]" for n, k, d in stages.unproved)
+    if run.unproved:
+        names = ", ".join(f"[[{n},{k},{d}]]" for n, k, d in run.unproved)
         text += f"Found but not proved, and so left out: {names}. "
     if folder is None:
         return text + "Give it longer."
@@ -183,17 +179,16 @@ def _bounded(query: Query, k: Wanted | None, d: Wanted | None) -> Query:
     return replace(query, dimensions=dimensions, distances=distances)
 
 
-def _settings(query: Query, race: Race, pair: Pair | None) -> dict[str, object]:
-    """What a resumed search must keep, because it decides what walking a pair gives."""
+def _settings(query: Query, search: OrientationSearch, pair: Pair | None) -> dict[str, object]:
+    """What a resumed search must keep, because it decides what searching a pair gives."""
+    reach = query.longest_coupler
     return {
         "k": [query.dimensions[0], query.dimensions[-1]],
         "d": [query.distances[0], query.distances[-1]],
         "max_n": query.max_n,
         "weight": query.weight,
-        "longest_coupler": None
-        if query.longest_coupler == inf
-        else round(query.longest_coupler, 6),
-        "tilts": race.tilts,
-        "repair": race.repair,
+        "longest_coupler": None if reach == inf else round(reach, 6),
+        "tilts": search.tilts,
+        "repair": search.repair,
         "pair": pair and [[list(term) for term in support] for support in pair],
     }

@@ -22,80 +22,80 @@ from bbs_stim.errors import CodeWarning, InputError
 from bbs_stim.formats.atomic import write_atomically
 from bbs_stim.formats.locks import exclusive_use
 from bbs_stim.formats.text import read_text
-from bbs_stim.search.orientations import NEAR
-from bbs_stim.search.region_growth import Cell, Find, Standings
+from bbs_stim.search.orientations import NEAR_RECORD
+from bbs_stim.search.region_growth import KD, FoundRegion, SearchStats
 
 FILE_NAME = "search.state"
 
-_KEPT_PER_CELL = 32
+_KEPT_PER_KD = 32
 _SAVE_SECONDS = 5.0
 _TRUSTED_K = 53  # in a state that has no "proofs"
 
 
-class Ledger:
-    """The pairs walked, the shortest regions for each cell, and the grafts tried on those.
+class SearchState:
+    """The pairs searched, the shortest regions for each k and d, and the grafts tried on those.
 
     Attributes:
-        standings: The shortest n in each cell that the walks pass, wanted or not.
-        finds: For each wanted cell, the regions near its record, shortest first.
-        grafted: For each cell, the n and the recipe of the shortest grafted code.
-        done: The keys of the pairs that are walked and of the regions that are grafted.
+        stats: The least n for each k and d that a region has reached, wanted or not.
+        regions: For each wanted k and d, the regions near its record, shortest first.
+        grafted: For each k and d, the n and the recipe of the shortest grafted code.
+        done: The keys of the pairs that are searched and of the regions that are grafted.
         proofs: The exact distances of the codes that are proved, by their digests.
     """
 
     def __init__(self, settings: Record, path: Path | None) -> None:
-        self._settings, self._path, self._saved = settings, path, time.monotonic()
+        self._settings, self._path, self._saved_at = settings, path, time.monotonic()
         self.done: set[str] = set()
-        self.standings = Standings()
-        self.finds: dict[Cell, list[Find]] = {}
-        self.grafted: dict[Cell, tuple[int, Recipe]] = {}
+        self.stats = SearchStats()
+        self.regions: dict[KD, list[FoundRegion]] = {}
+        self.grafted: dict[KD, tuple[int, Recipe]] = {}
         self.proofs: dict[str, CodeDistance] = {}
         if path and path.exists():
             self._load(path)
 
-    def add(self, finds: Iterable[Find]) -> None:
-        """Enter regions. Of one pair's regions with the same two normals, one is kept."""
-        for find in finds:
-            ranked = sorted([*self.finds.get((find.k, find.d), ()), find])
-            families: dict[object, Find] = {}
+    def add(self, regions: Iterable[FoundRegion]) -> None:
+        """Record regions. Of one pair's regions with the same two normals, one is kept."""
+        for region in regions:
+            ranked = sorted([*self.regions.get((region.k, region.d), ()), region])
+            families: dict[object, FoundRegion] = {}
             for each in ranked:
-                if each.n <= NEAR * ranked[0].n:
+                if each.n <= NEAR_RECORD * ranked[0].n:
                     families.setdefault((each.pair, frozenset({each.smooth, each.rough})), each)
-            self.finds[find.k, find.d] = list(families.values())[:_KEPT_PER_CELL]
+            self.regions[region.k, region.d] = list(families.values())[:_KEPT_PER_KD]
 
-    def shortest(self, cell: Cell) -> int:
-        """The least n in a cell, grafted or not."""
-        regular = self.finds[cell][0].n
-        return min(regular, self.grafted[cell][0]) if cell in self.grafted else regular
+    def shortest(self, kd: KD) -> int:
+        """The least n for a k and d, grafted or not."""
+        regular = self.regions[kd][0].n
+        return min(regular, self.grafted[kd][0]) if kd in self.grafted else regular
 
     def save(self, *, now: bool = False) -> None:
         """Write the file, if there is one: every few seconds, or `now`."""
-        if self._path and (now or time.monotonic() - self._saved > _SAVE_SECONDS):
-            state = {
+        if self._path and (now or time.monotonic() - self._saved_at > _SAVE_SECONDS):
+            saved = {
                 "settings": self._settings,
-                "judged": self.standings.judged,
-                "seconds": self.standings.seconds,
-                "records": [[*cell, n] for cell, n in self.standings.records.items()],
-                "finds": [find for finds in self.finds.values() for find in finds],
-                "grafted": [[*cell, n, recipe_record(r)] for cell, (n, r) in self.grafted.items()],
+                "judged": self.stats.tested,
+                "seconds": self.stats.seconds,
+                "records": [[*kd, n] for kd, n in self.stats.records.items()],
+                "finds": [region for regions in self.regions.values() for region in regions],
+                "grafted": [[*kd, n, recipe_record(r)] for kd, (n, r) in self.grafted.items()],
                 "done": sorted(self.done),
                 "proofs": {digest: distance_record(d) for digest, d in self.proofs.items()},
             }
-            write_atomically(self._path, json.dumps(state, separators=(",", ":")))
-            self._saved = time.monotonic()
+            write_atomically(self._path, json.dumps(saved, separators=(",", ":")))
+            self._saved_at = time.monotonic()
 
     def _load(self, path: Path) -> None:
         text = read_text(path)
         try:
-            state = json.loads(text)
-            changed = {k: v for k, v in state["settings"].items() if v != self._settings[k]}
-            self.done = set(state["done"])
-            self.grafted = {(k, d): (int(n), read_recipe(r)) for k, d, n, r in state["grafted"]}
-            proofs = state.get("proofs", {})  # optional, so the format is still version 1
+            saved = json.loads(text)
+            changed = {k: v for k, v in saved["settings"].items() if v != self._settings[k]}
+            self.done = set(saved["done"])
+            self.grafted = {(k, d): (int(n), read_recipe(r)) for k, d, n, r in saved["grafted"]}
+            proofs = saved.get("proofs", {})  # optional, so the format is still version 1
             self.proofs = {digest: read_distance(record) for digest, record in proofs.items()}
-            records = {(k, d): int(n) for k, d, n in state["records"]}
-            self.standings = Standings(records, int(state["judged"]), float(state["seconds"]))
-            self.add(Find(*_tuples(find)) for find in state["finds"])
+            records = {(k, d): int(n) for k, d, n in saved["records"]}
+            self.stats = SearchStats(records, int(saved["judged"]), float(saved["seconds"]))
+            self.add(FoundRegion(*_tuples(region)) for region in saved["finds"])
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(
                 f"{path} is not the saved state of a search. Remove it, or choose another folder."
@@ -106,32 +106,32 @@ class Ledger:
                 f"{path.parent} holds a search with {before}. Ask for the same to resume it, "
                 "or choose another folder."
             )
-        if "proofs" not in state and any(k > _TRUSTED_K for k, _ in records):
+        if "proofs" not in saved and any(k > _TRUSTED_K for k, _ in records):
             warnings.warn(
                 f"{path} was saved by a release that misjudged distances where k > {_TRUSTED_K}. "
                 "Its codes stay in the folder, but the search starts again.",
                 CodeWarning,
                 stacklevel=1,
             )
-            self.done, self.standings, self.finds, self.grafted = set(), Standings(), {}, {}
+            self.done, self.stats, self.regions, self.grafted = set(), SearchStats(), {}, {}
 
 
 @contextmanager
-def open_ledger(settings: Record, folder: Path | None) -> Iterator[Ledger]:
-    """The folder's ledger, locked against other searches and saved however the block ends."""
+def open_state(settings: Record, folder: Path | None) -> Iterator[SearchState]:
+    """The folder's state, locked against other searches and saved however the block ends."""
     if folder is None:
-        yield Ledger(settings, None)
+        yield SearchState(settings, None)
         return
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, but a search saves its codes in a folder.")
     folder.mkdir(parents=True, exist_ok=True)
     refusal = f"Another search is using {folder}. Choose another folder."
     with exclusive_use(folder / FILE_NAME, refusal):
-        ledger = Ledger(settings, folder / FILE_NAME)
+        state = SearchState(settings, folder / FILE_NAME)
         try:
-            yield ledger
+            yield state
         finally:
-            ledger.save(now=True)
+            state.save(now=True)
 
 
 def key(value: object) -> str:

@@ -30,7 +30,7 @@ class ClusterExecutor(Executor):
     def __init__(self, client: Any) -> None:
         self._client, self._here = client, installation()
         self._executor = client.get_executor(pure=False)
-        self._draws: set[str] = set()
+        self._sample_digests: set[str] = set()
         self._check_workers()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
@@ -41,7 +41,7 @@ class ClusterExecutor(Executor):
     def result_of(self, future: Future[Any]) -> Any:
         """A finished job's result, or its exception."""
         try:
-            result, draws = future.result()
+            result, sample_digest = future.result()
         except (OtherVersionsError, *_MISSING) as error:
             self._check_workers()
             if isinstance(error, ImportError):
@@ -50,9 +50,9 @@ class ClusterExecutor(Executor):
                     "Install that on every machine."
                 ) from error
             raise
-        if draws not in self._draws:
-            self._draws.add(draws)
-            if len(self._draws | {self._here.draws}) > 1:
+        if sample_digest not in self._sample_digests:
+            self._sample_digests.add(sample_digest)
+            if len(self._sample_digests | {self._here.sample_digest}) > 1:
                 warnings.warn(
                     "stim draws other shots from a seed on some of these machines than on others, "
                     "as it does on other processors and operating systems. The rates are right, "

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import closing, contextmanager, nullcontext
+from math import inf
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -21,7 +22,8 @@ MAX_WINDOWS_PROCESSES = 61  # all that Python's process pool can wait on there
 ATTEMPTS = 3
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2.0
-PATIENCE_SECONDS = 600.0
+NO_WORKERS_SECONDS = 600.0
+REPLY_SECONDS = 0.5  # for a job that stops at a deadline to send back what it has
 
 
 class Workers:
@@ -42,10 +44,10 @@ class Workers:
         self._start, self._recount, self._deaths = start, recount, deaths
         self._executor = start()
         self.count = recount()
-        self._counted = self._last_staffed = time.monotonic()
+        self._counted = self._last_had_workers = time.monotonic()
 
     def run(
-        self, function: Callable[[Job], Result], jobs: Iterable[Job | None]
+        self, function: Callable[[Job], Result], jobs: Iterable[Job | None], deadline: float = inf
     ) -> Iterator[tuple[Job, Result]]:
         """Yield each job with its result, in the order that they finish.
 
@@ -53,11 +55,14 @@ class Workers:
         None in place of a job means "nothing until another result is in", and ends the run if
         nothing is running. A job whose worker dies is run again, so it must have no side effects.
 
+        No job starts after `deadline`, a `time.time()`. Jobs must stop by themselves then: the run
+        ends once no more results come, since a busy or empty cluster may never send them.
+
         >>> with open_workers(processes=1) as workers:
         ...     list(workers.run(abs, [-1, -2]))
         [(-1, 1), (-2, 2)]
         """
-        waiting = iter(jobs)
+        waiting, last_reply = iter(jobs), deadline
         running: dict[Future[Result], tuple[Job, int]] = {}
         finished: SimpleQueue[Future[Result]] = SimpleQueue()
 
@@ -67,13 +72,17 @@ class Workers:
             future.add_done_callback(finished.put)
 
         while True:
-            while len(running) < self._capacity() and (job := next(waiting, None)) is not None:
+            while len(running) < self._capacity() and time.time() < deadline:
+                if (job := next(waiting, None)) is None:
+                    break
                 launch(job, 1)
             if not running:
                 return
             try:
                 future = finished.get(timeout=RECOUNT_SECONDS)
             except Empty:
+                if time.time() >= last_reply + REPLY_SECONDS:
+                    return
                 continue
             finally:
                 if isinstance(self._executor, ProcessPool):
@@ -90,6 +99,7 @@ class Workers:
                 launch(job, attempt + 1)
             else:
                 yield job, result
+                last_reply = max(deadline, time.time())
 
     def close(self) -> None:
         """Abandon whatever is still running."""
@@ -111,10 +121,10 @@ class Workers:
         if now - self._counted >= RECOUNT_SECONDS:
             self.count, self._counted = self._recount(), now
             if self.count:
-                self._last_staffed = now
-            elif now - self._last_staffed > PATIENCE_SECONDS:
+                self._last_had_workers = now
+            elif now - self._last_had_workers > NO_WORKERS_SECONDS:
                 raise ConnectionError(
-                    f"The cluster has had no workers for {PATIENCE_SECONDS:.0f} seconds. "
+                    f"The cluster has had no workers for {NO_WORKERS_SECONDS:.0f} seconds. "
                     "Start some, and run again."
                 )
             else:

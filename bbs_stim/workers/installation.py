@@ -27,12 +27,12 @@ class Installation(NamedTuple):
 
     Attributes:
         versions: Of the package and of the libraries that results depend on, by name.
-        draws: A digest of some shots from a fixed seed. It differs between builds of one version
+        sample_digest: Of some shots from a fixed seed. It differs between builds of one version
             of stim that have another SIMD width or C++ library.
     """
 
     versions: dict[str, str]
-    draws: str
+    sample_digest: str
 
 
 class OtherVersionsError(InputError):
@@ -65,12 +65,12 @@ def differences(worker: dict[str, str], coordinator: dict[str, str]) -> str:
 
 
 def run_if_same(versions: dict[str, str], pickled_call: bytes) -> tuple[Any, str]:
-    """On a worker: run a job unless its coordinator has other versions. Give also our `draws`."""
+    """On a worker: a job's result and our `sample_digest`, unless the versions differ."""
     here = installation()
     if found := differences(here.versions, versions):
         raise OtherVersionsError(f"A worker has {found}. {ADVICE}")
     function, args, kwargs = pickle.loads(pickled_call)
-    return function(*args, **kwargs), here.draws
+    return function(*args, **kwargs), here.sample_digest
 
 
 def _version_of(name: str) -> str:

@@ -5,10 +5,9 @@ import pytest
 
 from bbs_stim import Code, InputError, Region, Torus, build_code, code_distance
 from bbs_stim.algebra.fields import finite_field
-from bbs_stim.codes import code_distance as distances
 from bbs_stim.codes.catalog import catalog_code, catalog_entries
 from bbs_stim.codes.code_distance import counted_distance
-from bbs_stim.distance import budget as effort
+from bbs_stim.distance import budget
 from bbs_stim.distance.bounds import CodeDistance, Distance
 from bbs_stim.distance.solver import is_logical
 
@@ -96,8 +95,8 @@ def test_a_false_stored_witness_is_passed_over():
 )
 def test_no_time_even_to_set_up_gives_true_bounds(a, b, shape, field, d, quick, monkeypatch):
     code = build_code(a, b, shape, field)
-    monkeypatch.setattr(effort, "_SET_UP_SECONDS", 0)
-    monkeypatch.setattr(distances, "_QUICK_LOGICALS", quick)
+    monkeypatch.setattr(budget, "_SET_UP_SECONDS", 0)
+    monkeypatch.setattr("bbs_stim.codes.code_distance._QUICK_LOGICALS", quick)
     found = code_distance(code, timeout=0)
     assert found.lower == 1 < d <= found.upper
     assert_witnesses_hold(code, found)
@@ -106,7 +105,9 @@ def test_no_time_even_to_set_up_gives_true_bounds(a, b, shape, field, d, quick, 
 
 
 def test_a_false_counted_witness_is_a_loud_error(monkeypatch):
-    monkeypatch.setattr(distances, "every_logical", lambda *_, **__: (np.array([[0]]), False))
+    monkeypatch.setattr(
+        "bbs_stim.codes.code_distance.every_logical", lambda *_, **__: (np.array([[0]]), False)
+    )
     with pytest.raises(RuntimeError, match="not a logical"):
         counted_distance(catalog_code("42,6,4"))
 

@@ -36,7 +36,7 @@ def test_a_list_that_is_cut_short_says_so():
     assert (len(found), complete) == (0, True)
     found, complete = every_logical(code.hx, code.lx, 6, limit=1)
     assert (len(found), complete) == (1, False)
-    assert not every_logical(code.hx, code.lx, 5, patience=10)[1]
+    assert not every_logical(code.hx, code.lx, 5, max_steps=10)[1]
 
 
 def test_information_sets_meet_the_same_lightest_logicals():

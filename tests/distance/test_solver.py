@@ -90,12 +90,12 @@ def test_ctrl_c_ends_the_compiled_search_and_its_threads(hard, interruptible, mo
     threads, grow = set(threading.enumerate()), binary.grow_clusters
     once = threading.Lock()
 
-    def endless_search(graph, seeds, first, found, patience, stop):
+    def endless_search(graph, seeds, first, found, max_steps, stop):
         if threading.current_thread() is not threading.main_thread():
             found = np.empty((10**5, 28), np.int32)
             if once.acquire(blocking=False):
                 _thread.interrupt_main()
-        return grow(graph, seeds, first, found, patience, stop)
+        return grow(graph, seeds, first, found, max_steps, stop)
 
     monkeypatch.setattr(binary, "grow_clusters", endless_search)
     with pytest.raises(KeyboardInterrupt):
@@ -111,17 +111,17 @@ def test_ctrl_c_ends_the_compiled_search_and_its_threads(hard, interruptible, mo
     [({0: 1}, 1, "not a logical"), ({}, 3, "lighter than the proved lower bound")],
 )
 def test_a_false_answer_of_the_search_is_a_loud_error(answer, lower, flaw, monkeypatch):
-    def advance(hunt, upper, effort):
-        hunt.lower = lower
+    def advance(solver, upper, effort):
+        solver.lower = lower
         return answer or {0: 1, 1: 1}
 
-    monkeypatch.setattr(binary.BinaryHunt, "advance", advance)
+    monkeypatch.setattr(binary.BinarySolver, "advance", advance)
     with pytest.raises(RuntimeError, match=flaw):
         lightest_logical([[1, 1]] * 3, [[1, 0]])
 
 
 def test_a_false_first_witness_is_a_loud_error(monkeypatch):
-    monkeypatch.setattr(binary.BinaryHunt, "first_witness", lambda *_: {0: 1})
+    monkeypatch.setattr(binary.BinarySolver, "first_witness", lambda *_: {0: 1})
     with pytest.raises(RuntimeError, match="not a logical"):
         lightest_logical([[1, 1]] * 3, [[1, 0]], timeout=0)
 

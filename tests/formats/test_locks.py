@@ -7,7 +7,7 @@ import pytest
 import bbs_stim as bbs
 from bbs_stim.errors import InputError
 from bbs_stim.formats.locks import exclusive_use
-from bbs_stim.search.state import FILE_NAME, open_ledger
+from bbs_stim.search.state import FILE_NAME, open_state
 from tests.sampling.synthetic import SURFACE
 
 
@@ -34,6 +34,6 @@ def test_sweeps_and_searches_go_on_where_files_cannot_be_locked(tmp_path, monkey
     for shots in (100, 200):
         with pytest.warns(UserWarning, match="cannot lock files"):
             assert bbs.sweep(**options | {"max_shots": shots})[0].shots == shots
-    with pytest.warns(UserWarning, match=os.strerror(number)), open_ledger({}, tmp_path):
+    with pytest.warns(UserWarning, match=os.strerror(number)), open_state({}, tmp_path):
         pass
     assert (tmp_path / FILE_NAME).exists()

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from bbs_stim import CodeWarning, InputError, load_code, save_code
-from bbs_stim.formats import version_1_distances as rechecks
+from bbs_stim.formats import version_1_distances
 from tests.formats.samples import contents, edited, written
 
 FOLDER = Path(__file__).parent / "many_logicals"
@@ -32,7 +32,7 @@ def saved_record(code, folder):
 )
 def test_a_sound_file_opens_whole_and_in_silence(name, steps, tmp_path, monkeypatch):
     """With no steps nothing is proved again, but the first release's search is shown sound."""
-    monkeypatch.setattr(rechecks, "_STEPS", steps)
+    monkeypatch.setattr(version_1_distances, "_STEPS", steps)
     code = load_code(FOLDER / f"{name}.json")
     assert saved_record(code, tmp_path) == record_of(name) | {"version": 2}
 
@@ -47,7 +47,7 @@ def test_a_false_lower_bound_is_corrected():
 
 
 def test_a_false_lower_bound_is_dropped_even_if_it_cannot_be_refuted(monkeypatch):
-    monkeypatch.setattr(rechecks, "_STEPS", 0)
+    monkeypatch.setattr(version_1_distances, "_STEPS", 0)
     with pytest.warns(CodeWarning, match="dZ was stored as 3 and is 1 to 3"):
         code = load_code(FOLDER / "too_high.json")
     assert list(code.distance.z.witness) == record_of("too_high")["distance"]["z"]["witness"]
@@ -79,7 +79,7 @@ def test_a_false_claim_that_we_exported_is_pointed_out():
 def test_a_file_saved_again_is_trusted(tmp_path, monkeypatch):
     with pytest.warns(CodeWarning):
         code = load_code(FOLDER / "too_high.json")
-    monkeypatch.delattr(rechecks, "rechecked")
+    monkeypatch.delattr(version_1_distances, "rechecked")
     assert saved_record(code, tmp_path)["version"] == 2
     assert contents(load_code(tmp_path / "saved.json")) == contents(code)
     assert saved_record(replace(code, distance=None), tmp_path)["version"] == 1

@@ -8,10 +8,10 @@ from bbs_stim.codes.build import rebuild
 from bbs_stim.distance.css_kernel import light_css_logicals
 from bbs_stim.search.polynomial_pairs import pair_classes
 from bbs_stim.search.quick_construction import lay_tiles
-from bbs_stim.search.region_growth import Find
+from bbs_stim.search.region_growth import FoundRegion
 
 
-def test_where_the_sketch_has_the_right_k_it_is_the_true_code():
+def test_where_the_quick_construction_has_the_right_k_it_is_the_true_code():
     source, agreed = random.Random(1), 0
     pairs = pair_classes((3, 3), 2, range(2, 7), tilts=True, seed=1)
     for _, pair in zip(range(80), pairs, strict=False):
@@ -23,7 +23,7 @@ def test_where_the_sketch_has_the_right_k_it_is_the_true_code():
         found = np.empty((1, 1), np.int32)
         if shared_normals(*pair) or light_css_logicals(x_checks, z_checks, n, k, False, found)[0]:
             continue
-        code = rebuild(Find(k, 2, n, pair, smooth, rough, size).recipe)
+        code = rebuild(FoundRegion(k, 2, n, pair, smooth, rough, size).recipe)
         assert (code.n, code.k) == (n, k)
         assert (code.hx.nnz, code.hz.nnz) == ((x_checks >= 0).sum(), (z_checks >= 0).sum())
         agreed += 1

@@ -4,9 +4,9 @@ import pytest
 
 from bbs_stim import InputError, chip_layout, code_distance, load_code, search_codes
 from bbs_stim.codes.build import rebuild
-from bbs_stim.search import phases as stages
-from bbs_stim.search import search_codes as searches
-from bbs_stim.search.state import FILE_NAME, open_ledger
+from bbs_stim.search import phases
+from bbs_stim.search.search_codes import file_of
+from bbs_stim.search.state import FILE_NAME, open_state
 
 SMALL = {"k": (4, 4), "d": (3, 4), "max_n": 60, "degree": 1, "processes": 1, "progress": False}
 
@@ -33,11 +33,11 @@ def test_one_pair_is_searched_alone_and_its_tilts_pay():
     assert code.n < load_code("96,7,6").n
 
 
-def test_finds_are_saved_proved_and_rebuildable(tmp_path):
+def test_codes_are_saved_proved_and_rebuildable(tmp_path):
     codes = search_codes(**SMALL, graft=2, out=tmp_path)
     assert {bool(code.recipe.grafts) for code in codes} == {True, False}
     for code in codes:
-        saved = load_code(searches.file_of(code, tmp_path))
+        saved = load_code(file_of(code, tmp_path))
         assert saved.digest == code.digest == rebuild(code.recipe).digest
         assert saved.distance.exact
         assert code.name == f"{code.n},4,{code_distance(saved).lower}"
@@ -45,19 +45,19 @@ def test_finds_are_saved_proved_and_rebuildable(tmp_path):
 
 
 def test_a_killed_search_resumes_where_it_stopped(tmp_path, monkeypatch):
-    whole, walk, walked = search_codes(**SMALL), stages.walk_batch, []
+    whole, search, searched = search_codes(**SMALL), phases.search_regions, []
 
     def dying_once(batch):
-        walked.append(batch.pairs)
-        if len(walked) == 2:
+        searched.append(batch.pairs)
+        if len(searched) == 2:
             raise KeyboardInterrupt
-        return walk(batch)
+        return search(batch)
 
-    monkeypatch.setattr(stages, "walk_batch", dying_once)
+    monkeypatch.setattr(phases, "search_regions", dying_once)
     with pytest.raises(KeyboardInterrupt):
         search_codes(**SMALL, out=tmp_path)
     assert names(search_codes(**SMALL, out=tmp_path)) == names(whole)
-    assert len(walked) == len(set(walked)) + 1
+    assert len(searched) == len(set(searched)) + 1
 
 
 def test_a_folder_holds_one_search_at_a_time(tmp_path):
@@ -67,7 +67,7 @@ def test_a_folder_holds_one_search_at_a_time(tmp_path):
         search_codes(**SMALL | {"max_n": 70}, out=tmp_path)
     assert (tmp_path / FILE_NAME).read_text() == before
     with (
-        open_ledger(json.loads(before)["settings"], tmp_path),
+        open_state(json.loads(before)["settings"], tmp_path),
         pytest.raises(InputError, match="Another search"),
     ):
         search_codes(**SMALL, out=tmp_path)
@@ -86,7 +86,7 @@ def test_the_users_files_are_left_alone(tmp_path):
     (tmp_path / "9-1-3.json").write_text("notes")
     [code] = search_codes(**SMALL | {"k": (1, 1), "d": 3, "weight": 4}, out=tmp_path)
     assert (tmp_path / "9-1-3.json").read_text() == "notes"
-    assert load_code(searches.file_of(code, tmp_path)).n == 9
+    assert load_code(file_of(code, tmp_path)).n == 9
     (tmp_path / FILE_NAME).write_text("[1]")
     with pytest.raises(InputError, match="not the saved state"):
         search_codes(**SMALL, out=tmp_path)
@@ -100,7 +100,7 @@ def test_the_longest_coupler_is_respected():
     assert search_codes(**SMALL, longest_coupler=1) == []
 
 
-def test_repaired_edges_are_walked_on_request():
+def test_repaired_edges_are_tried_on_request():
     options = SMALL | {"k": (2, 2), "d": 3, "max_n": 30, "tilts": False}
     assert search_codes(**options, repair=True)[0].n <= search_codes(**options)[0].n
 

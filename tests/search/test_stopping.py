@@ -13,11 +13,10 @@ import pytest
 
 from bbs_stim import code_distance, graft_code, load_code, search_codes
 from bbs_stim.codes.grafts import padded_rows
-from bbs_stim.distance import css_kernel as css
+from bbs_stim.distance import css_kernel
 from bbs_stim.distance.budget import Effort, effort_within
 from bbs_stim.distance.css_kernel import OutOfTimeError, light_css_logicals
-from bbs_stim.search import jobs
-from bbs_stim.search import phases as stages
+from bbs_stim.search import jobs, phases
 from bbs_stim.search.state import FILE_NAME
 
 ALONE = {"processes": 1, "progress": False}
@@ -72,7 +71,7 @@ def test_a_proof_that_is_cut_short_gives_no_answer():
 def test_a_long_call_gives_the_answer_of_an_unbroken_one(weight, some):
     code, found = load_code("288,8,12"), np.empty((48, weight), np.int32)
     problem = padded_rows(code.hx), padded_rows(code.hz), code.n, code.k, False, found
-    count, is_z, _ = css._take_turns(*problem, 0, False, np.zeros(1, np.uint8))
+    count, is_z, _ = css_kernel._search_both_types(problem, 0, False, np.zeros(1, np.uint8))
     assert (count > 0) == some
     assert light_logicals(code, weight, Effort()) == (found[:count].tolist(), is_z)
 
@@ -82,38 +81,38 @@ def test_a_long_call_gives_the_answer_of_an_unbroken_one(weight, some):
     [
         {"k": 10, "weight": 16},  # listing the polynomials
         {"k": (3000, 3000), "degree": 12},  # listing pairs, of which none will do
-        {"k": 10, "d": 17, "max_n": 700, "repair": True},  # scouting
+        {"k": 10, "d": 17, "max_n": 700, "repair": True},  # screening
     ],
 )
-def test_a_time_limit_ends_the_first_stages(options, tmp_path):
+def test_a_time_limit_ends_the_first_phases(options, tmp_path):
     with pytest.warns(UserWarning, match="ran out of time"):
         assert search_codes(**options, **ALONE, timeout=0.3, out=tmp_path) == []
     assert state(tmp_path)["finds"] == []
 
 
-def test_a_walk_that_is_cut_short_keeps_its_finds_but_is_not_done(tmp_path, monkeypatch):
-    monkeypatch.setattr(stages, "_PROOF_OVERTIME", -60)
+def test_a_pair_that_is_cut_short_keeps_its_regions_but_is_not_done(tmp_path, monkeypatch):
+    monkeypatch.setattr(phases, "_PROOF_OVERTIME", -60)
     with pytest.warns(UserWarning, match=r"not proved, and so left out: \[\[\d+,18,4\]\]"):
         assert search_codes(**ENDLESS, **ALONE, timeout=1.5, out=tmp_path) == []
     assert state(tmp_path)["finds"]
     assert (state(tmp_path)["done"], state(tmp_path)["proofs"]) == ([], {})
 
 
-@pytest.mark.parametrize("job", ["scout_batch", "walk_batch", "graft_region", "first_proved"])
+@pytest.mark.parametrize("job", ["screen_pairs", "search_regions", "graft_region", "first_proved"])
 def test_a_job_that_runs_out_of_time_is_done_again(job, whole, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(stages, job, lambda given: getattr(jobs, job)(given._replace(deadline=0)))
+        patch.setattr(phases, job, lambda given: getattr(jobs, job)(given._replace(deadline=0)))
         with pytest.warns(UserWarning, match="ran out of time"):
             assert names(search_codes(**SMALL, out=tmp_path)) != whole
     assert names(search_codes(**SMALL, out=tmp_path)) == whole
 
 
 def test_bounds_are_not_taken_for_a_proof():
-    query = stages.Query(range(18, 19), range(4, 5), 600, 8, float("inf"))
-    code, work = jobs.first_proved(
-        jobs.Candidates((LARGE.recipe,), 4, query, {}, time.time() + 0.5)
+    query = phases.Query(range(18, 19), range(4, 5), 600, 8, float("inf"))
+    code, outcome = jobs.first_proved(
+        jobs.ProofJob((LARGE.recipe,), 4, query, {}, time.time() + 0.5)
     )
-    assert (code, work.finished) == (None, False)
+    assert (code, outcome.finished) == (None, False)
 
 
 def test_saved_proofs_are_used_only_if_their_witnesses_hold(whole, tmp_path, monkeypatch):
@@ -127,7 +126,7 @@ def test_saved_proofs_are_used_only_if_their_witnesses_hold(whole, tmp_path, mon
     assert names(search_codes(**SMALL, out=tmp_path)) == whole
 
 
-def test_ctrl_c_ends_a_walk(ctrl_c, tmp_path):
+def test_ctrl_c_ends_the_search_of_a_pair(ctrl_c, tmp_path):
     ctrl_c(1)
     with pytest.raises(KeyboardInterrupt):
         search_codes(**ENDLESS, **ALONE, out=tmp_path)
@@ -146,8 +145,8 @@ def test_a_folder_of_version_1_resumes(tmp_path, monkeypatch):
     folder = shutil.copytree(RELEASED, tmp_path / "search")
     options = {"k": (4, 4), "d": (4, 5), "max_n": 60, "graft": 1, "out": folder} | ALONE
     with monkeypatch.context() as patch:
-        patch.setattr(stages, "scout_batch", None)
-        patch.setattr(stages, "graft_region", None)
+        patch.setattr(phases, "screen_pairs", None)
+        patch.setattr(phases, "graft_region", None)
         codes = search_codes(**options, samples=12)
     assert {c.digest for c in codes} == {load_code(f).digest for f in RELEASED.glob("*.json")}
     codes = search_codes(**options, samples=30)

@@ -201,7 +201,7 @@ def test_a_worker_whose_stim_draws_other_shots_gets_a_warning(tmp_path, dask):
 @pytest.mark.slow
 def test_a_cluster_without_workers_is_not_waited_on_for_ever(tmp_path, dask, monkeypatch):
     monkeypatch.setattr(executors, "RECOUNT_SECONDS", 0.05)
-    monkeypatch.setattr(executors, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(executors, "NO_WORKERS_SECONDS", 2)
     dask("scheduler", "--port", "0")
     with (
         client_of(tmp_path) as client,

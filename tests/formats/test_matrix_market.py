@@ -1,4 +1,4 @@
-"""alist, Matrix Market and npz, against other programs' readers and writers."""
+"""Matrix Market files, against other programs' readers and writers."""
 
 from io import StringIO
 
@@ -6,48 +6,12 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from ldpc.alist import save_alist
 
-from bbs_stim import InputError, load_code, save_code
-from bbs_stim.formats.alist import read_alist, write_alist
+from bbs_stim import InputError
 from bbs_stim.formats.matrix_market import read_matrix_market, write_matrix_market
-from tests.formats.samples import HAMMING, lopsided_code, qudit_code
+from tests.formats.samples import HAMMING, qudit_code
 
-ALIST = "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n"
 BANNER = "%%MatrixMarket matrix coordinate integer general\n"
-
-
-def test_an_alist_is_written_columns_first_and_padded():
-    assert write_alist(scipy.sparse.csr_matrix([[1, 1, 0], [0, 1, 1]])) == ALIST
-
-
-@pytest.mark.parametrize("text", [ALIST, ALIST.replace(" 0", ""), ALIST.replace(" ", "\t")])
-def test_an_alist_is_read_padded_or_not(text):
-    assert read_alist(text).matrix.toarray().tolist() == [[1, 1, 0], [0, 1, 1]]
-
-
-def test_the_transposed_alists_of_ldpc_are_read(tmp_path):
-    code = load_code("78,8,6")
-    save_alist(tmp_path / "hx.alist", code.hx.toarray())
-    save_alist(tmp_path / "hz.alist", code.hz.toarray())
-    assert load_code(tmp_path / "hx.alist").digest == code.digest
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (ALIST[:-4], "cut short"),
-        (ALIST[:8], "ends before the weights"),
-        (ALIST.replace("2 3\n", "1 3\n"), "disagree on whether check 2 acts on qubit 1"),
-        (ALIST.replace("2 3\n", "2 4\n"), "no qubit 4"),
-        (ALIST.replace("1 2 1", "1 9 1"), "weight of 9"),
-        (ALIST.replace("3 2", "3 2 4", 1), "Non-binary"),
-        (ALIST.replace("2 0", "2 o"), "has 'o' where a whole number"),
-    ],
-)
-def test_a_false_alist_is_refused(text, message):
-    with pytest.raises(InputError, match=message):
-        read_alist(text)
 
 
 def test_scipy_reads_our_matrix_market():
@@ -123,47 +87,3 @@ def test_a_field_that_qdistrnd_would_miss_is_read_with_a_warning():
 def test_a_false_matrix_market_file_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         read_matrix_market(text)
-
-
-def test_numpy_reads_our_npz(tmp_path):
-    code = lopsided_code()
-    with np.load(save_code(code, tmp_path / "code.npz")[0]) as arrays:
-        for key in "hx", "hz", "lx", "lz":
-            assert np.array_equal(arrays[key], getattr(code, key).toarray())
-        assert (arrays["field"], arrays["name"]) == (2, code.name)
-
-
-@pytest.mark.parametrize("dtype", [bool, np.uint8, ">i4", np.float16, float])
-@pytest.mark.parametrize("keys", [("hx", "hz"), ("H_X", "H_Z")])
-def test_we_read_whatever_numpy_writes(dtype, keys, tmp_path):
-    code = lopsided_code()
-    matrices = code.hx.toarray().astype(dtype), np.asfortranarray(code.hz.toarray(), dtype)
-    np.savez(tmp_path / "mine.npz", **dict(zip(keys, matrices, strict=True)), notes={"any": 1})
-    loaded = load_code(tmp_path / "mine.npz")
-    assert (loaded.digest, loaded.name) == (code.digest, "mine")
-
-
-@pytest.mark.parametrize("layout", ["csr", "csc", "coo"])
-def test_we_read_a_pair_from_scipy(layout, tmp_path):
-    code = lopsided_code()
-    scipy.sparse.save_npz(tmp_path / "codeX.npz", code.hx.asformat(layout))
-    scipy.sparse.save_npz(tmp_path / "codeZ.npz", scipy.sparse.csr_array(code.hz).asformat(layout))
-    for name in "code.npz", "codeZ.npz":
-        assert load_code(tmp_path / name).digest == code.digest
-
-
-@pytest.mark.parametrize(
-    ("arrays", "message"),
-    [
-        ({"hx": scipy.sparse.csr_matrix(HAMMING), "hz": HAMMING}, "pickled objects"),
-        ({"hx": HAMMING}, "arrays named hx and hz"),
-        ({"hx": HAMMING, "Hx": HAMMING, "hz": HAMMING}, "two arrays that could be hx"),
-        ({"hx": HAMMING[0], "hz": HAMMING}, "two-dimensional"),
-        ({"hx": HAMMING / 2, "hz": HAMMING}, "holds 0.5"),
-        ({"hx": HAMMING, "hz": HAMMING, "field": [2, 3]}, "must be one value"),
-    ],
-)
-def test_a_false_npz_is_refused(arrays, message, tmp_path):
-    np.savez(tmp_path / "code.npz", **arrays)
-    with pytest.raises(InputError, match=message):
-        load_code(tmp_path / "code.npz")
