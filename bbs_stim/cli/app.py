@@ -13,6 +13,7 @@ from bbs_stim.cli import (
     catalog,
     circuit,
     code,
+    decode,
     distance,
     draw,
     export,
@@ -58,8 +59,8 @@ def _common_options(
 
 
 for _module in (
-    analyze, code, catalog, draw, distance, schedule, layout, circuit, sweep, plot, report, search,
-    graft, export,
+    analyze, code, catalog, draw, distance, schedule, layout, circuit, decode, sweep, plot, report,
+    search, graft, export,
 ):  # fmt: skip
     app.command(_module.__name__.rpartition(".")[2], cls=Command)(_module.command)
 

@@ -15,7 +15,7 @@ from bbs_stim.decoding.problem import (
     Bytes,
     Problem,
     heralded_problem,
-    inexplicable,
+    impossible_shot,
     reduce_model,
     unpack,
 )
@@ -44,7 +44,7 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         if self.heralds is not None:
             self._decode_erasures(self.heralds, events, flips)
         if len(self.problem.priors) == 0 and events.any():
-            raise inexplicable(f"shot {events.any(axis=1).argmax()}")
+            raise impossible_shot(f"shot {events.any(axis=1).argmax()}")
         if events.any():
             with self._turn:
                 flips ^= self.predict(np.ascontiguousarray(events))

@@ -137,7 +137,7 @@ def _free_columns(problem: Problem) -> int:
 def _decode_each(
     find_errors: Callable[[Problem, Bytes], Bytes], problem: Problem, events: Bytes
 ) -> Bytes:
-    problem.require_explicable(events)
+    problem.require_possible(events)
     flips = np.zeros((len(events), len(problem.assumed_flips)), dtype=np.uint8)
     for shot in np.flatnonzero(events.any(axis=1)):
         flips[shot] = problem.solve_with(partial(find_errors, problem), events[shot])

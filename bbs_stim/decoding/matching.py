@@ -14,7 +14,7 @@ import stim
 from scipy.cluster.hierarchy import DisjointSet
 
 from bbs_stim.decoding.base import Decoder, Predictor, Settings
-from bbs_stim.decoding.problem import Bytes, Problem, inexplicable
+from bbs_stim.decoding.problem import Bytes, Problem, impossible_shot
 from bbs_stim.error_model import ErrorMatrices, Symptom, combined, decomposed_errors, tabulate
 from bbs_stim.errors import InputError
 
@@ -110,5 +110,5 @@ def _match(matching: pymatching.Matching, events: Bytes) -> Bytes:
     except ValueError as error:
         if "perfect matching" not in str(error):
             raise
-        raise inexplicable("one of the shots") from error
+        raise impossible_shot("one of the shots") from error
     return flips

@@ -43,16 +43,19 @@ class Problem:
         """A basis of the sets of detectors in which every error flips an even number."""
         return csr_matrix(mod2.nullspace(self.checks.T.tocsr()), dtype=np.uint8)
 
-    def require_explicable(self, events: Bytes, first_shot: int = 0) -> None:
-        """Refuse bit-packed shots unless some set of errors produces each of them."""
+    def impossible_shots(self, events: Bytes) -> NDArray[np.intp]:
+        """The rows of bit-packed events that no set of errors produces."""
         if self.conserved.shape[0] == 0:
-            return
+            return np.empty(0, np.intp)
         bits = unpack(events, self.checks.shape[0])
         if self.heralds is not None:
             bits[:, self.heralds.detectors] = 0
-        parities = _parities(self.conserved, bits.T)
-        for shot in np.flatnonzero(parities.any(axis=0))[:1]:
-            raise inexplicable(f"shot {first_shot + shot}")
+        return np.flatnonzero(_parities(self.conserved, bits.T).any(axis=0))
+
+    def require_possible(self, events: Bytes, first_shot: int = 0) -> None:
+        """Refuse bit-packed shots unless some set of errors produces each of them."""
+        for shot in self.impossible_shots(events)[:1]:
+            raise impossible_shot(f"shot {first_shot + shot}")
 
     def solve_with(self, find_errors: Callable[[Bytes], Bytes], events: Bytes) -> Bytes:
         """Predict one bit-packed shot's flips, given a decoder from unpacked events to errors."""
@@ -95,7 +98,7 @@ def heralded_problem(heralds: Heralds) -> Problem:
     return Problem(model.checks, model.observables, model.priors, events, flips, heralds)
 
 
-def inexplicable(shot: str) -> InputError:
+def impossible_shot(shot: str) -> InputError:
     """Return the refusal of detection events that the model cannot produce."""
     return InputError(
         f"No set of errors in the model produces the detection events of {shot}. Compile the "

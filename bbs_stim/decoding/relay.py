@@ -99,7 +99,7 @@ class _RelayPredictor:
 
     def _finish(self, events: Bytes, beliefs: NDArray[np.float32], shot: int) -> Bytes:
         """Explain the events with the most suspect errors that are independent (OSD-0)."""
-        self.problem.require_explicable(events[np.newaxis], first_shot=shot)
+        self.problem.require_possible(events[np.newaxis], first_shot=shot)
         priors = np.empty(len(beliefs))  # OSD-0 reads only their order
         priors[np.argsort(beliefs, kind="stable")] = np.linspace(0.4, 0.1, len(beliefs))
         self._osd.update_channel_probs(priors)
