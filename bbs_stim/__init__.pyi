@@ -26,8 +26,7 @@ from .plots.draw_polygons import draw_polygons
 from .plots.plot_rates import plot_rates
 from .rates.error_rates import read_rates
 from .rates.summary import summarize_rates
-from .sampling.sweeps import sweep
-from .sampling.tasks import sinter_tasks
+from .sampling.sweeps import sinter_tasks, sweep
 from .search.search_codes import search_codes
 
 __version__: str

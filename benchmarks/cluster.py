@@ -20,10 +20,11 @@ import psutil
 import sinter
 
 from bbs_stim import sinter_decoders, sinter_tasks, sweep
-from bbs_stim.sampling import sweeps
-from bbs_stim.sampling.collection import Collection
+from bbs_stim.sampling import collect
 from bbs_stim.sampling.shards import Outcome, Payload, Shard
 from bbs_stim.sampling.stats_writer import open_stats
+from bbs_stim.sampling.task_progress import Limits, TaskProgress
+from bbs_stim.sampling.tasks import ChosenDecoder, Job
 from bbs_stim.workers.executors import Workers, open_workers
 
 CODE = "288,8,12"
@@ -38,7 +39,9 @@ def instant(_: Shard) -> Outcome:
 def measure(name: str, workers: Workers, folder: Path, scheduler: psutil.Process | None) -> None:
     """Put the shards of a real task through the whole path, less sampling and decoding."""
     (task,) = sinter_tasks(CODE, 0.002, bases="Z", decoders="relay")
-    payload = Payload.of(task, sinter_decoders()["relay"])
+    payload = Payload.of(
+        Job(task, ChosenDecoder.of("relay", sinter_decoders()["relay"])), task.strong_id()
+    )
     empty = sinter.TaskStats(task.strong_id(), task.decoder, task.json_metadata)
     path = folder / f"{name}.csv"
 
@@ -47,11 +50,11 @@ def measure(name: str, workers: Workers, folder: Path, scheduler: psutil.Process
         return np.array([time.process_time(), scheduling, time.perf_counter()])
 
     importable = import_module(Path(__file__).stem).instant
-    with open_stats(path) as writer, patch.object(sweeps, "run_shard", importable):
+    with open_stats(path) as writer, patch.object(collect, "run_shard", importable):
         for shots, save in ((5_000, lambda _: None), (10**8, writer.append)):  # a warm-up first
             before = clocks()
-            books = Collection(payload, empty, seed=1, max_shots=shots, max_errors=None)
-            sweeps.collect([books], workers, save, show_progress=False)
+            progress = TaskProgress(payload, Limits.of(shots, None, seed=1), empty)
+            collect.run_shards([progress], workers, save, show_progress=False)
         spent = clocks() - before
     shards = path.read_text().count("\n") - 1
     coordinating, scheduling, wall = 1000 * spent / shards

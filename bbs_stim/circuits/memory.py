@@ -15,11 +15,11 @@ from bbs_stim.codes.code import Code, require_code
 from bbs_stim.errors import CodeWarning, InputError, require_choice, require_integer
 from bbs_stim.limits import MAX_ROUNDS
 
-BASES, COUPLERS = ("X", "Z"), ("long", "nearest")
+BASES, COUPLERS, DETECTORS = ("X", "Z"), ("long", "nearest"), ("basis", "both")
 _CHOICES = {
     "basis": BASES,
     "couplers": COUPLERS,
-    "detectors": ("basis", "both"),
+    "detectors": DETECTORS,
     "layout": OBJECTIVES,
 }
 _DISTANCE_SECONDS = 10

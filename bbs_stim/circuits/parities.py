@@ -74,6 +74,8 @@ class ParityTracker:
         matches = {basis: _match(self.stabilizers[basis], checks[basis]) for basis in "XZ"}
         detectors = {basis: _detectors(match) for basis, match in matches.items()}
         any_new = any(match.new for match in matches.values())
+        if any_new and not all(_commute(checks[b], self._declared[OTHER_BASIS[b]]) for b in "XZ"):
+            self._declared = {"X": [], "Z": []}  # some logical operator is being measured
         complete = any_new and self._is_whole_code(checks)
         for basis, match in matches.items():
             prepared = [old for old, _ in match.repeated if keep_preparations and not old.records]
@@ -138,8 +140,6 @@ class ParityTracker:
         free = self._qubit_count - len(self._declared["X"])
         for basis in "XZ":
             supports = [check.qubits for check in checks[basis]]
-            if not _commute(checks[basis], self._declared[OTHER_BASIS[basis]]):
-                return False
             free -= len(supports) - sum(1 for _ in dependencies(supports))
         return free == 0
 

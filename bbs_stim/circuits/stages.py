@@ -143,7 +143,7 @@ class _Assembler:
             basis: [Parity(c.qubits, frozenset([next(records)]), c.site) for c in checks[basis]]
             for basis in "XZ"
         }
-        first_cycle = index < len(stage.extraction.rounds) - 1
+        first_cycle = index < min(len(stage.extraction.rounds), stage.rounds) - 1
         detectors = dict(self._tracker.measure_checks(results, keep_preparations=first_cycle))
         detectors["padding"] = [
             Parity(frozenset(), frozenset([next(records)]), stage.extraction.coordinates[qubit])

@@ -25,7 +25,7 @@ from bbs_stim.cli import (
     search,
     sweep,
 )
-from bbs_stim.cli.parsing import Command
+from bbs_stim.cli.parsing import Command, with_option_groups
 from bbs_stim.errors import InputError
 from bbs_stim.interrupts import exit_on_ctrl_c
 from bbs_stim.status import command_status
@@ -62,7 +62,9 @@ for _module in (
     analyze, code, catalog, draw, distance, schedule, layout, circuit, decode, sweep, plot, report,
     search, graft, export,
 ):  # fmt: skip
-    app.command(_module.__name__.rpartition(".")[2], cls=Command)(_module.command)
+    app.command(_module.__name__.rpartition(".")[2], cls=Command)(
+        with_option_groups(_module.command)
+    )
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,8 +1,6 @@
 """`bbs-stim distance`."""
 
 import json
-import re
-import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -14,18 +12,11 @@ from bbs_stim.cli import options
 from bbs_stim.errors import InputError
 
 if TYPE_CHECKING:
-    import stim
-
     from bbs_stim.codes.code import Code
 
 
 def command(
-    code: options.CodeName = None,
-    a: options.A = None,
-    b: options.B = None,
-    size: options.Size = None,
-    smooth: options.Smooth = "0,1",
-    rough: options.Rough = "1,0",
+    code: options.CodeOptions,
     circuit: Annotated[
         Path | None,
         Option(help="A noisy stim circuit or error model instead of a code; - reads stdin."),
@@ -42,11 +33,11 @@ def command(
 ) -> None:
     """Prove the distance of a code, a stim circuit or an error model, with a witness."""
     if circuit is None:
-        if all(value is None for value in (code, a, b, size)):
+        if not code.given:
             raise InputError("Give --code, or --circuit, or all three of -a, -b and --size.")
-        chosen = options.chosen_code(code, a, b, size, smooth, rough)
+        chosen = code.load()
         report, text = _code_report(chosen, timeout, workers, not quiet, out)
-    elif any(value is not None for value in (code, a, b, size, out)):
+    elif code.given or out is not None:
         raise InputError("--circuit stands alone: drop --code, -a, -b, --size and --out.")
     else:
         report, text = _circuit_report(circuit, timeout, workers, not quiet)
@@ -79,35 +70,13 @@ def _circuit_report(
     path: Path, timeout: float | None, workers: int | None, progress: bool
 ) -> tuple[dict[str, object], str]:
     from bbs_stim.circuits.distance.circuit_distance import circuit_distance, fault_text
+    from bbs_stim.formats.stim_files import read_circuit_or_model
 
     start = time.monotonic()
-    source = _circuit_or_model(path)
+    source = read_circuit_or_model(path)
     if timeout is not None and timeout > 0:
         timeout = max(0, timeout - (time.monotonic() - start))
     found = circuit_distance(source, timeout=timeout, workers=workers, progress=progress)
     faults = [fault_text(fault) for fault in found.witness]
     report = {"lower": found.lower, "upper": found.upper, "exact": found.exact, "witness": faults}
     return report, "\n  ".join([f"circuit distance = {found}\nWitness:", *faults])
-
-
-def _circuit_or_model(path: Path) -> "stim.Circuit | stim.DetectorErrorModel":
-    """Read either, telling them apart by the instructions that only an error model has."""
-    import stim
-
-    from bbs_stim.formats.text import decode_text, read_text
-    from bbs_stim.limits import MAX_FILE_BYTES
-
-    if str(path) == "-":
-        name, data = "stdin", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-        if len(data) > MAX_FILE_BYTES:
-            raise InputError(f"stdin is over the limit of {MAX_FILE_BYTES:,} bytes for a file.")
-        text = decode_text(data, name)
-    else:
-        name, text = str(path), read_text(path)
-    is_model = re.search(r"(?im)^[ \t]*(error[(\[]|logical_observable|shift_detectors)", text)
-    try:
-        # Without the newline, a tag that is still open at the end crashes stim.
-        return (stim.DetectorErrorModel if is_model else stim.Circuit)(text + "\n")
-    except (ValueError, IndexError) as error:
-        kind = "detector error model" if is_model else "circuit"
-        raise InputError(f"{name} is not a stim {kind}: {error}") from error

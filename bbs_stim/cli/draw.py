@@ -11,12 +11,7 @@ from bbs_stim.errors import InputError
 
 def command(
     out: Annotated[Path, Option(help="The picture to write: .svg, .png or .pdf.")],
-    code: options.CodeName = None,
-    a: options.A = None,
-    b: options.B = None,
-    size: options.Size = None,
-    smooth: options.Smooth = "0,1",
-    rough: options.Rough = "1,0",
+    code: options.CodeOptions,
     field: options.FieldOrder = 2,
     logical: Annotated[
         list[str] | None,
@@ -27,7 +22,6 @@ def command(
     ] = False,
 ) -> None:
     """Draw a code on its lattice, or the Newton polygons of its polynomials."""
-    from bbs_stim.codes.build import build_code
     from bbs_stim.plots.draw_code import draw_code
     from bbs_stim.plots.draw_polygons import draw_polygons
     from bbs_stim.plots.figures import picture_format, save_figure
@@ -35,16 +29,14 @@ def command(
     picture_format(out)
     if polygons and logical:
         raise InputError("The Newton polygons show no operators: drop --logical or --polygons.")
-    if code is None and a is not None and b is not None:
+    if code.code is None and code.a is not None and code.b is not None:
         if polygons:
-            return save_figure(draw_polygons(a, b, field), out)
-        if size is None:
+            return save_figure(draw_polygons(code.a, code.b, field), out)
+        if code.size is None:
             raise InputError("Add --size to draw the code, or --polygons for the Newton polygons.")
-        chosen = build_code(a, b, options.chosen_shape(size, smooth, rough), field)
-    else:
-        chosen = options.chosen_code(code, a, b, size, smooth, rough)
-        if field not in (2, chosen.field):
-            raise InputError(f"The code {chosen.name} is over GF({chosen.field}): drop --field.")
+    chosen = code.load(field)
+    if field not in (2, chosen.field):
+        raise InputError(f"The code {chosen.name} is over GF({chosen.field}): drop --field.")
     if not polygons:
         return save_figure(draw_code(chosen, logicals=logical or ()), out)
     if chosen.recipe is None:

@@ -1,27 +1,22 @@
 """`bbs-stim export`: write a code, or its memory circuit, for other tools."""
 
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, echo
 
-from bbs_stim.cli.options import A, B, CodeName, Rough, Size, Smooth, chosen_code
+from bbs_stim.cli import options
 from bbs_stim.errors import InputError, require_choice
 
 if TYPE_CHECKING:
+    from bbs_stim.circuits.memory import MemoryExperiment
     from bbs_stim.codes.code import Code
-
-_CIRCUIT_ONLY = "As in `bbs-stim circuit`."
-Word = Annotated[str | None, Option(help=_CIRCUIT_ONLY)]
 
 
 def command(
-    code: CodeName = None,
-    a: A = None,
-    b: B = None,
-    size: Size = None,
-    smooth: Smooth = "0,1",
-    rough: Rough = "1,0",
+    code: options.CodeOptions,
+    memory: options.MemoryOptions,
     format: Annotated[
         str | None,
         Option(
@@ -35,16 +30,8 @@ def command(
     ] = None,
     author: Annotated[
         list[str] | None,
-        Option(help="Whom a challenge file credits. Repeat it for each.", metavar="<str>"),
+        Option(help="Whom a challenge file credits."),
     ] = None,
-    p: Annotated[float | None, Option("-p", help="The noise strength, which dem needs.")] = None,
-    noise: Word = None,
-    length_growth: Annotated[float | None, Option(help=_CIRCUIT_ONLY)] = None,
-    basis: Word = None,
-    rounds: Annotated[int | None, Option(help=_CIRCUIT_ONLY)] = None,
-    couplers: Word = None,
-    detectors: Word = None,
-    layout: Word = None,
 ) -> None:
     """Write a code, or its memory circuit, for other tools."""
     from bbs_stim.formats.circuit_formats import CIRCUIT_FORMATS
@@ -55,16 +42,12 @@ def command(
         format = require_choice("--format", format, [*FORMATS, *CIRCUIT_FORMATS])
     elif suffix in CIRCUIT_FORMATS:
         format = suffix
-    options = {
-        "p": p, "noise": noise, "length_growth": length_growth, "basis": basis, "rounds": rounds,
-        "couplers": couplers, "detectors": detectors, "layout": layout,
-    }  # fmt: skip
-    given = {name: value for name, value in options.items() if value is not None}
-    chosen = chosen_code(code, a, b, size, smooth, rough)
+    given = [field.name for field in fields(memory) if getattr(memory, field.name) != field.default]
+    chosen = code.load()
     if format in CIRCUIT_FORMATS:
         if author:
             raise InputError("--author is for --format challenge only.")
-        _export_circuit(chosen, format, out, given)
+        _export_circuit(memory.experiment(chosen), format, out)
     elif given:
         raise InputError(
             f"Only a circuit has {' or '.join(given)}. Leave that out, or choose --format "
@@ -88,19 +71,10 @@ def _export_code(
         raise InputError(f"{file_format} cannot be printed. Add --out code.{file_format}.")
 
 
-def _export_circuit(
-    code: "Code", file_format: str, out: Path | None, given: dict[str, Any]
-) -> None:
-    from bbs_stim.circuits.memory import memory_circuit
-    from bbs_stim.circuits.noise import Noise
+def _export_circuit(experiment: "MemoryExperiment", file_format: str, out: Path | None) -> None:
     from bbs_stim.formats.circuit_formats import CIRCUIT_FORMATS, save_circuit_text
 
-    noise = Noise.named(
-        given.pop("noise", "uniform"),
-        given.pop("p", 0),
-        length_growth=given.pop("length_growth", 0),
-    )
-    text = CIRCUIT_FORMATS[file_format](memory_circuit(code, noise=noise, **given))
+    text = CIRCUIT_FORMATS[file_format](experiment.circuit())
     if out is None:
         echo(text, nl=False)
     else:

@@ -10,12 +10,7 @@ from bbs_stim.cli import options
 
 
 def command(
-    code: options.CodeName = None,
-    a: options.A = None,
-    b: options.B = None,
-    size: options.Size = None,
-    smooth: options.Smooth = "0,1",
-    rough: options.Rough = "1,0",
+    code: options.CodeOptions,
     distance: Annotated[
         int | None, Option("-d", "--distance", help="The distance to keep. Default: the code's.")
     ] = None,
@@ -36,7 +31,7 @@ def command(
 
     if out is not None:
         require_code_file(out)
-    before = options.chosen_code(code, a, b, size, smooth, rough)
+    before = code.load()
     after = graft_code(
         before,
         distance=distance,

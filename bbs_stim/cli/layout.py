@@ -11,14 +11,8 @@ from bbs_stim.errors import InputError
 
 
 def command(
-    code: options.CodeName = None,
-    a: options.A = None,
-    b: options.B = None,
-    size: options.Size = None,
-    smooth: options.Smooth = "0,1",
-    rough: options.Rough = "1,0",
-    couplers: options.Couplers = "long",
-    layout: options.Layout = "neighbours",
+    code: options.CodeOptions,
+    hardware: options.ChipOptions,
     out: Annotated[Path | None, Option(help="Draw the chip in this .png, .svg or .pdf.")] = None,
     ticks: Annotated[bool, Option("--ticks", help="Draw each tick of a round instead.")] = False,
     as_json: options.Json = False,
@@ -28,12 +22,12 @@ def command(
 
     if ticks and out is None:
         raise InputError("--ticks draws a picture: add --out, as in --out ticks.png.")
-    chosen = options.chosen_code(code, a, b, size, smooth, rough)
+    chosen = code.load()
     if out is not None:
         from bbs_stim.plots.draw_chip import draw_chip
         from bbs_stim.plots.figures import picture_format, save_figure
 
         picture_format(out)
-        save_figure(draw_chip(chosen, couplers=couplers, layout=layout, ticks=ticks), out)
-    chip = chip_layout(chosen, couplers=couplers, layout=layout)
+        save_figure(draw_chip(chosen, ticks=ticks, **hardware.chip), out)
+    chip = chip_layout(chosen, **hardware.chip)
     echo(json.dumps(chip.to_dict()) if as_json else chip)

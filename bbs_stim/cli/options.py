@@ -1,37 +1,145 @@
-"""Options that several subcommands share, and the code that they describe."""
+"""Options that several subcommands share, each declared once.
+
+A command's argument of one of the classes here stands for all of that class's fields.
+"""
 
 import re
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Exit, Option, echo
 
 from bbs_stim.errors import InputError
 
 if TYPE_CHECKING:
+    from bbs_stim.circuits.memory import MemoryExperiment
+    from bbs_stim.circuits.noise import Noise
     from bbs_stim.codes.code import Code
     from bbs_stim.codes.regions import Region, Torus
 
-CodeName = Annotated[
-    str | None, Option("--code", help="A catalog name such as 78,8,6, or a code file.")
-]
 A = Annotated[str | None, Option("-a", help="The first polynomial, such as '1+x+x^2y'.")]
 B = Annotated[str | None, Option("-b", help="The second polynomial.")]
-Size = Annotated[str | None, Option(help="L1xL2: the widths of the smooth and rough strips.")]
 Smooth = Annotated[str, Option(help="The smooth strip's normal.")]
 Rough = Annotated[str, Option(help="The rough strip's normal.")]
 FieldOrder = Annotated[int, Option("--field", help="The order of the finite field.")]
-NoiseName = Annotated[str, Option(help="uniform, ibm, si1000, phenomenological or code-capacity.")]
-LengthGrowth = Annotated[
-    float, Option(help="A gate's extra noise, as a share of p, for each extra unit of length.")
-]
-Couplers = Annotated[str, Option(help="long or nearest.")]
-Layout = Annotated[
-    str, Option(help="Place for the most nearest 'neighbours', or the shortest 'reach'.")
-]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a report.")]
 
+Processes = Annotated[
+    int | None,
+    Option(
+        parser=lambda text: None if text == "auto" else int(text),
+        metavar="N|auto",
+        help="Worker processes. Default: one a core.",
+    ),
+]
+Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler to run on.")]
+
 _UPRIGHT = (0, 1), (1, 0)
+
+
+@dataclass(frozen=True)
+class CodeOptions:
+    """The options that name a code, or build one."""
+
+    code: Annotated[str | None, Option(help="A catalog name such as 78,8,6, or a code file.")] = (
+        None
+    )
+    a: A = None
+    b: B = None
+    size: Annotated[str | None, Option(help="The widths of the smooth and rough strips.")] = None
+    smooth: Smooth = "0,1"
+    rough: Rough = "1,0"
+
+    @property
+    def given(self) -> bool:
+        return any(value is not None for value in (self.code, self.a, self.b, self.size))
+
+    def load(self, field: int = 2) -> "Code":
+        """The code named by --code, or the one built over `field` from -a, -b and --size."""
+        from bbs_stim.codes.build import build_code
+        from bbs_stim.formats.files import load_code
+
+        if self.code is not None and (self.a, self.b, self.size) == (None, None, None):
+            require_upright(self.smooth, self.rough)
+            return load_code(self.code)
+        if self.code is None and not (self.a is None or self.b is None or self.size is None):
+            shape = chosen_shape(self.size, self.smooth, self.rough)
+            return build_code(self.a, self.b, shape, field)
+        raise InputError("Give either --code, or all three of -a, -b and --size.")
+
+
+@dataclass(frozen=True)
+class ChipOptions:
+    """The fields of a `MemoryExperiment` that choose its chip."""
+
+    couplers: Annotated[str, Option(help="long or nearest.")] = "long"
+    layout: Annotated[
+        str, Option(help="Place for the most nearest 'neighbours', or the shortest 'reach'.")
+    ] = "neighbours"
+
+    @property
+    def chip(self) -> dict[str, Any]:
+        """The keyword arguments that every function of a chip takes."""
+        return {field.name: getattr(self, field.name) for field in fields(ChipOptions)}
+
+
+@dataclass(frozen=True)
+class ExperimentOptions(ChipOptions):
+    """All of a `MemoryExperiment` but the code, p and basis, of which a sweep has several."""
+
+    noise: Annotated[
+        str, Option(help="uniform, ibm, si1000, phenomenological or code-capacity.")
+    ] = "uniform"
+    length_growth: Annotated[
+        float, Option(help="A gate's extra noise, as a share of p, for each extra unit of length.")
+    ] = 0.0
+    rounds: Annotated[
+        int | None, Option(help="How often the checks are measured. Default: the distance.")
+    ] = None
+    detectors: Annotated[
+        str | None,
+        Option(help="Those of the memory 'basis', or 'both'. Default: as decoders need."),
+    ] = None
+
+    def noise_at(self, p: float) -> "Noise":
+        from bbs_stim.circuits.noise import Noise
+
+        return Noise.named(self.noise, p, length_growth=self.length_growth)
+
+
+@dataclass(frozen=True)
+class MemoryOptions(ExperimentOptions):
+    """All of one `MemoryExperiment` but its code."""
+
+    p: Annotated[float | None, Option("-p", help="The noise strength. Default: no noise.")] = None
+    basis: Annotated[str, Option(help="The memory basis: X or Z.")] = "Z"
+
+    def experiment(self, code: "Code") -> "MemoryExperiment":
+        from bbs_stim.circuits.memory import MemoryExperiment
+
+        return MemoryExperiment(
+            code,
+            basis=self.basis,
+            rounds=self.rounds,
+            noise=self.noise_at(self.p or 0),
+            detectors=self.detectors or "basis",
+            **self.chip,
+        )
+
+
+@contextmanager
+def resumable(work: str, out: Path | None) -> Iterator[None]:
+    """After Ctrl-C, say how to go on, and exit with the status 130."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        advice = f"Run it again to go on from {out}." if out else "With --out, it could resume."
+        echo(f"The {work} was interrupted. {advice}", err=True)
+        raise Exit(130) from None
 
 
 def integer_pair(option: str, text: str) -> tuple[int, int]:
@@ -57,21 +165,6 @@ def chosen_shape(
     if twist:
         raise InputError("Only a torus has a twist: add --torus, or drop --twist.")
     return Region(l1, l2, *_normals(smooth, rough), offset)
-
-
-def chosen_code(
-    code: str | None, a: str | None, b: str | None, size: str | None, smooth: str, rough: str
-) -> "Code":
-    """The code named by --code, or the one built from -a, -b and --size."""
-    from bbs_stim.codes.build import build_code
-    from bbs_stim.formats.files import load_code
-
-    if code is not None and a is None and b is None and size is None:
-        require_upright(smooth, rough)
-        return load_code(code)
-    if code is None and a is not None and b is not None and size is not None:
-        return build_code(a, b, chosen_shape(size, smooth, rough))
-    raise InputError("Give either --code, or all three of -a, -b and --size.")
 
 
 def require_upright(smooth: str, rough: str) -> None:

@@ -11,12 +11,7 @@ from bbs_stim.errors import InputError
 
 
 def command(
-    code: options.CodeName = None,
-    a: options.A = None,
-    b: options.B = None,
-    size: options.Size = None,
-    smooth: options.Smooth = "0,1",
-    rough: options.Rough = "1,0",
+    code: options.CodeOptions,
     effort: Annotated[
         int, Option(min=0, help="Scales the search and the proof; 0 just reports the schedule.")
     ] = 1,
@@ -39,7 +34,7 @@ def command(
         require_code_file(out)
     if not effort and (extra_layers or alternate):
         raise InputError("--extra-layers and --alternate need a search: drop --effort 0.")
-    chosen = options.chosen_code(code, a, b, size, smooth, rough)
+    chosen = code.load()
     require_circuit_code(chosen)
     if effort:
         chosen = optimize_schedule(

@@ -5,11 +5,10 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option, echo
+from typer import Option, echo
 
 from bbs_stim.cli import options
 from bbs_stim.cli.catalog import Distance, LongestCoupler, wanted
-from bbs_stim.cli.sweep import Processes, Scheduler
 from bbs_stim.errors import InputError
 
 
@@ -31,8 +30,8 @@ def command(
     graft: Annotated[int, Option(help="Graft this many regions for each k and d.")] = 0,
     timeout: Annotated[float | None, Option(help="Stop after so many seconds.")] = None,
     out: Annotated[Path | None, Option(help="A folder for the codes; the search resumes.")] = None,
-    processes: Processes = None,
-    scheduler: Scheduler = None,
+    processes: options.Processes = None,
+    scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
     as_json: options.Json = False,
 ) -> None:
@@ -42,7 +41,7 @@ def command(
 
     if (a is None) != (b is None):
         raise InputError("Give both -a and -b to search one pair's regions, or neither.")
-    try:
+    with options.resumable("search", out):
         codes = search_codes(
             k=wanted("-k", k),
             d=wanted("-d", d),
@@ -62,10 +61,6 @@ def command(
             scheduler=scheduler,
             progress=not quiet,
         )
-    except KeyboardInterrupt:
-        advice = f"Run it again to go on from {out}." if out else "With --out, it could resume."
-        echo(f"The search was interrupted. {advice}", err=True)
-        raise Exit(130) from None
     rows = [listed(code) | {"file": out and str(file_of(code, out))} for code in codes]
     if not rows:
         limits = "--max-n or --degree" if timeout is None else "--timeout, --max-n or --degree"

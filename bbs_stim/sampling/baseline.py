@@ -10,6 +10,7 @@ from bbs_stim.codes.code_distance import code_distance
 from bbs_stim.codes.regions import Region
 
 SURFACE_FAMILY = "rotated surface"
+BASELINE_DECODERS = {"basis": "pymatching", "both": "pymatching-correlated"}  # by detectors
 
 
 def surface_code(distance: int) -> Code:

@@ -1,28 +1,26 @@
-"""A task's metadata: all that determines its rate, in values that are the same on every run."""
+"""A memory's labels: all that determines its rate, in values that are the same on every run."""
 
-import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
-from bbs_stim.circuits.memory import memory_circuit
+from bbs_stim.circuits.memory import MemoryExperiment
 from bbs_stim.circuits.noise import MODELS, Noise
 from bbs_stim.codes.code import Code
 from bbs_stim.errors import InputError
 from bbs_stim.sampling.baseline import SURFACE_FAMILY, family_of
+from bbs_stim.sampling.tasks import digest as digest
 
 USUAL_LAYOUT = "neighbours"
 PROBES = [float(f"{digits}e-{power}") for power in range(7, 0, -1) for digits in (1, 1.7, 2.9, 4.7)]
 """Noise models are told apart by what they give at these strengths."""
 
 
-def code_labels(
-    code: Code, rounds: int, couplers: str, layout: str, *, noisy_gates: bool
-) -> dict[str, Any]:
+def code_labels(experiment: MemoryExperiment, *, noisy_gates: bool) -> dict[str, Any]:
     """What is said of a code and its circuit, whatever the strength, basis and decoder."""
-    noiseless = memory_circuit(code, basis="Z", rounds=rounds, couplers=couplers, layout=layout)
-    d = proved_distance(code)
+    noiseless = replace(experiment, basis="Z", noise=Noise(), detectors="basis").circuit()
+    code, couplers, d = experiment.code, experiment.couplers, proved_distance(experiment.code)
     labels = {
         "code": code.name,
         "n": code.n,
@@ -31,11 +29,11 @@ def code_labels(
         "family": family_of(code),
         "qubits": len(noiseless.get_final_qubit_coordinates()),
         "circuit": digest(str(noiseless).encode()),
-        "rounds": rounds,
+        "rounds": experiment.rounds,
         "couplers": couplers,
     }
-    if layout != USUAL_LAYOUT:
-        labels["layout"] = layout
+    if experiment.layout != USUAL_LAYOUT:
+        labels["layout"] = experiment.layout
     faults = _circuit_faults_to_fail(code, couplers) if noisy_gates else faults_to_fail(d)
     return labels if faults == faults_to_fail(d) else labels | {"faults_to_fail": faults}
 
@@ -98,8 +96,3 @@ def noise_label(probes: dict[float, Noise], swept: dict[float, Noise]) -> str:
 def noise_rates(noise: Noise) -> dict[str, object]:
     """The fields of a model that are not at their defaults."""
     return {key: value for key, value in asdict(noise).items() if value != getattr(Noise, key)}
-
-
-def digest(data: bytes) -> str:
-    """A short hash."""
-    return hashlib.sha256(data).hexdigest()[:12]

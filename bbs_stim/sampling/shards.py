@@ -16,8 +16,10 @@ import sinter
 import stim
 
 from bbs_stim.decoding.needs import error_model
+from bbs_stim.decoding.problem import Bytes
 from bbs_stim.decoding.via_files import compile_decoder
 from bbs_stim.errors import InputError
+from bbs_stim.sampling.tasks import Job
 
 SMALLEST_BLOCK = 128
 MAX_BLOCK_BITS = 2**28
@@ -26,7 +28,11 @@ CACHED_DETECTORS = 2_500
 
 @dataclass(frozen=True)
 class Payload:
-    """What a worker needs to know of a task. Every shard carries it, so it is kept small."""
+    """What a worker needs to know of a task. Every shard carries it, so it is kept small.
+
+    The worker makes the error model, in the form `errors`, unless the user gave one. The two masks
+    are sinter's, for postselecting on detectors and on observables.
+    """
 
     strong_id: str
     zipped_circuit: bytes = field(repr=False)
@@ -34,15 +40,25 @@ class Payload:
     decoder: sinter.Decoder
     settings: object = None
     errors: str = "whole"
+    zipped_model: bytes | None = field(default=None, repr=False)
+    detector_mask: Bytes | None = None
+    observable_mask: Bytes | None = None
 
     @classmethod
-    def of(cls, task: sinter.Task, decoder: sinter.Decoder, strong_id: str = "") -> "Payload":
-        """The payload of a task for `decoder`, under the id that its earlier rows have."""
-        zipped = zlib.compress(str(task.circuit).encode())
-        settings = getattr(decoder, "settings", None)
-        errors = "decomposed" if "^" in str(task.detector_error_model) else "whole"
-        measurements = task.circuit.num_measurements
-        return cls(strong_id or task.strong_id(), zipped, measurements, decoder, settings, errors)
+    def of(cls, job: Job, strong_id: str) -> "Payload":
+        """The payload of a job, under the strong id that its earlier rows have."""
+        task, decoder = job.task, job.decoder.decoder
+        return cls(
+            strong_id,
+            _zipped(task.circuit),
+            task.circuit.num_measurements,
+            decoder,
+            getattr(decoder, "settings", None),
+            job.decoder.needs.errors,
+            _zipped(task.detector_error_model) if job.model_was_given else None,
+            task.postselection_mask,
+            task.postselected_observables_mask,
+        )
 
 
 @dataclass(frozen=True)
@@ -56,10 +72,11 @@ class Shard:
 
 
 class Outcome(NamedTuple):
-    """How many of a shard's shots failed, and the CPU time taken to sample and decode them."""
+    """How many of a shard's shots failed, the CPU time taken, and how many were discarded."""
 
     errors: int
     seconds: float
+    discards: int = 0
 
 
 def block_of(shot: int, measurements: int) -> range:
@@ -114,14 +131,34 @@ def _sample_and_decode(shard: Shard) -> Outcome:
         len(block), bit_packed=True, separate_observables=True
     )
     wanted = slice(shard.start - block.start, shard.stop - block.start)
-    predicted = decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events[wanted])
-    if predicted.shape != flips[wanted].shape:
-        raise ValueError(
-            f"The decoder's predictions have shape {predicted.shape}, not {flips[wanted].shape}. "
-            "A sweep needs one bit for each observable, and does not discard shots."
+    errors, kept = _count_errors(shard.payload, decoder, events[wanted], flips[wanted])
+    return Outcome(errors, time.thread_time() - began, shard.stop - shard.start - kept)
+
+
+def _count_errors(
+    payload: Payload, decoder: sinter.CompiledDecoder, events: Bytes, flips: Bytes
+) -> tuple[int, int]:
+    """How many shots fail, and how many are kept, under sinter's three ways to discard one."""
+    if payload.detector_mask is not None:
+        quiet = ~(events & payload.detector_mask).any(axis=1)
+        events, flips = events[quiet], flips[quiet]
+    if not len(events):
+        return 0, 0
+    shots, width = flips.shape
+    predicted = np.asarray(decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events))
+    if predicted.dtype != np.uint8 or predicted.shape not in ((shots, width), (shots, width + 1)):
+        raise InputError(
+            f"The decoder's predictions are {predicted.dtype} of shape {predicted.shape}. They "
+            f"must be bit-packed: uint8 of shape {flips.shape}, or one byte wider to mark discards."
         )
-    errors = np.count_nonzero((predicted != flips[wanted]).any(axis=1))
-    return Outcome(int(errors), time.thread_time() - began)
+    wrong, kept = predicted[:, :width] ^ flips, ~predicted[:, width:].any(axis=1)
+    if payload.observable_mask is not None:
+        kept &= ~(wrong & payload.observable_mask).any(axis=1)
+    return int(np.count_nonzero(wrong[kept].any(axis=1))), int(np.count_nonzero(kept))
+
+
+def _zipped(text: stim.Circuit | stim.DetectorErrorModel) -> bytes:
+    return zlib.compress(str(text).encode())
 
 
 class _Cache(threading.local):
@@ -145,8 +182,11 @@ def prepared(payload: Payload) -> tuple[stim.Circuit, sinter.CompiledDecoder]:
         room = CACHED_DETECTORS - circuit.num_detectors
         while entries and sum(kept.num_detectors for kept, _ in entries.values()) > room:
             del entries[next(iter(entries))]
-        decoder = compile_decoder(payload.decoder, error_model(circuit, payload.errors))
-        entries[payload.strong_id] = circuit, decoder
+        if payload.zipped_model is None:
+            model = error_model(circuit, payload.errors)
+        else:
+            model = stim.DetectorErrorModel(zlib.decompress(payload.zipped_model).decode())
+        entries[payload.strong_id] = circuit, compile_decoder(payload.decoder, model)
     return entries[payload.strong_id]
 
 

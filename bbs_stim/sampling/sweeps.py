@@ -1,39 +1,36 @@
-"""Running memory experiments until each has enough shots or errors."""
+"""Sweeps: a task for each circuit and decoder, from codes or from the user's own circuits."""
 
-import io
-import pickle
-import secrets
-import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import sinter
+import stim
 
-from bbs_stim.errors import InputError, require_integer
-from bbs_stim.sampling.collection import Collection
-from bbs_stim.sampling.resuming import earlier_totals
-from bbs_stim.sampling.shards import Payload, Shard, forget_decoders, prepared, run_shard
-from bbs_stim.sampling.stats_writer import open_stats
+from bbs_stim.circuits.memory import BASES, DETECTORS, MemoryExperiment
+from bbs_stim.codes.code_distance import code_distance
+from bbs_stim.decoding.registry import Decoders, named_decoders
+from bbs_stim.errors import InputError, require_choice
+from bbs_stim.sampling.baseline import BASELINE_DECODERS, baseline_codes
+from bbs_stim.sampling.collect import collect
+from bbs_stim.sampling.memories import CodeLike, NoiseModel, NoiseSweep, memory_jobs, with_distance
+from bbs_stim.sampling.task_progress import Limits
 from bbs_stim.sampling.tasks import (
-    CodeLike,
-    Decoders,
-    NoiseModel,
-    baseline_decoders,
-    named_decoders,
-    sinter_tasks,
+    ChosenDecoder,
+    CircuitLike,
+    Job,
+    is_circuit,
+    job_of,
+    labelled_circuit,
 )
-from bbs_stim.status import status_line
-from bbs_stim.tables import printable
-from bbs_stim.workers.executors import Workers, open_workers
 
-MAX_SHOTS = 10**15
+Source: TypeAlias = CodeLike | CircuitLike
 
 
 def sweep(
-    codes: CodeLike | Iterable[CodeLike],
-    p: float | Iterable[float],
+    codes: Source | Iterable[Source],
+    p: float | Iterable[float] | None = None,
     *,
     bases: Iterable[str] = "XZ",
     decoders: Decoders = "bposd",
@@ -41,6 +38,7 @@ def sweep(
     rounds: int | None = None,
     couplers: str = "long",
     layout: str = "neighbours",
+    detectors: str | None = None,
     baseline: bool = False,
     max_shots: float = 100_000,
     max_errors: float | None = None,
@@ -50,7 +48,7 @@ def sweep(
     scheduler: Any = None,
     progress: bool = True,
 ) -> list[sinter.TaskStats]:
-    """Sample and decode every code at every noise strength, and return each task's totals.
+    """Sample and decode every circuit, or every code at every p, and return each task's totals.
 
     The arguments from `codes` to `baseline` choose the tasks, as in `sinter_tasks`. `read_rates`,
     `summarize_rates` and `plot_rates` all take the result.
@@ -64,123 +62,141 @@ def sweep(
         scheduler: A Dask scheduler's address or a `distributed.Client`, to use instead.
         progress: Show progress on standard error.
     """
-    max_shots = _count("max_shots", max_shots)
-    if max_errors is not None:
-        max_errors = _count("max_errors", max_errors)
-    seed = secrets.randbits(48) if seed is None else require_integer("seed", seed, 0, 2**64 - 1)
-    chosen = named_decoders(decoders)
-    if scheduler is None and processes != 1:
-        _require_importable(chosen)
-    tasks = sinter_tasks(
-        codes,
-        p,
-        bases=bases,
-        decoders=chosen,
-        noise=noise,
-        rounds=rounds,
-        couplers=couplers,
-        layout=layout,
-        baseline=baseline,
+    limits = Limits.of(max_shots, max_errors, seed)
+    options = {"rounds": rounds, "couplers": couplers, "layout": layout}
+    jobs = _jobs(codes, p, bases, decoders, noise, detectors, baseline, options)
+    return collect(
+        jobs, limits, out=out, processes=processes, scheduler=scheduler, progress=progress
     )
-    by_name = baseline_decoders(chosen) | chosen
-    with ExitStack() as stack:
-        stack.callback(forget_decoders)
-        workers = stack.enter_context(open_workers(processes=processes, scheduler=scheduler))
-        writer = None if out is None else stack.enter_context(open_stats(out))
-        collections = []
-        for task in tasks:
-            earlier, *elsewhere = earlier_totals(task, writer.earlier if writer else {})
-            payload = Payload.of(task, by_name[task.decoder], earlier.strong_id)
-            collections.append(
-                Collection(
-                    payload,
-                    earlier,
-                    elsewhere,
-                    seed=seed,
-                    max_shots=max_shots,
-                    max_errors=max_errors,
-                )
+
+
+def sinter_tasks(
+    codes: Source | Iterable[Source],
+    p: float | Iterable[float] | None = None,
+    *,
+    bases: Iterable[str] = "XZ",
+    decoders: Decoders = "bposd",
+    noise: NoiseModel = "uniform",
+    rounds: int | None = None,
+    couplers: str = "long",
+    layout: str = "neighbours",
+    detectors: str | None = None,
+    baseline: bool = False,
+) -> list[sinter.Task]:
+    """What `sweep` would run: a task for each decoder and each circuit, or code, p and basis.
+
+    Give `sinter.collect` the same decoders as its `custom_decoders`: `sinter_decoders()`, or your
+    own mapping. The metadata holds their settings, so results made with others are never merged.
+
+    Args:
+        codes: Codes, catalog names or code files; or your own `stim.Circuit`s, .stim files or
+            `sinter.Task`s. A task keeps its labels and postselection, and any decoder, error model
+            or lower limits. The arguments after `decoders` apply to codes alone.
+        p: The noise strengths, for codes.
+        bases: "X", "Z" or both, for codes.
+        decoders: Names of ours or of sinter's, or a mapping from names to any sinter decoders.
+        noise: A model's name, or a function from p to a `Noise`.
+        rounds: By default each code's distance, or with a warning its upper bound if 20 s do not
+            prove it. Code-capacity noise always has one.
+        couplers: "long" or "nearest".
+        layout: "neighbours" or "reach". It changes a rate only if noise grows with length.
+        detectors: Those of the memory "basis", or of "both". By default, what each decoder needs.
+        baseline: Add rotated surface codes of every odd distance from 3 to just past the largest
+            among `codes`. They are decoded by matching, which is correlated beside a decoder that
+            gets both bases' detectors.
+    """
+    options = {"rounds": rounds, "couplers": couplers, "layout": layout}
+    jobs = _jobs(codes, p, bases, decoders, noise, detectors, baseline, options)
+    return [job.task for job in jobs]
+
+
+def _jobs(
+    sources: Source | Iterable[Source],
+    p: float | Iterable[float] | None,
+    bases: Iterable[str],
+    decoders: Decoders,
+    noise: NoiseModel,
+    detectors: str | None,
+    baseline: bool,
+    options: Mapping[str, Any],
+) -> list[Job]:
+    """The jobs, each once. `options` are fields of `MemoryExperiment`."""
+    chosen = [ChosenDecoder.of(*named) for named in named_decoders(decoders).items()]
+    listed = _listed("codes", sources)
+    circuits, codes = ([s for s in listed if is_circuit(s) == kind] for kind in (True, False))
+    jobs = [job for circuit in circuits for job in _circuit_jobs(labelled_circuit(circuit), chosen)]
+    if not codes:
+        _refuse_unused(
+            {
+                "p": p,
+                "bases": bases,
+                "noise": noise,
+                "detectors": detectors,
+                "baseline": baseline,
+                **options,
+            }
+        )
+    elif p is None:
+        raise InputError("A sweep of codes needs p, one or more noise strengths such as 0.001.")
+    else:
+        noises = NoiseSweep.of(noise, _listed("p", p))
+        memories = [
+            require_choice("basis", b, BASES) for b in _listed("bases", bases, letters=True)
+        ]
+        if detectors is not None:
+            wanted = require_choice("detectors", detectors, DETECTORS)
+            chosen = [replace(d, needs=d.needs._replace(detectors=wanted)) for d in chosen]
+        prove = options["rounds"] is None
+        experiments = [MemoryExperiment(with_distance(c, prove=prove), **options) for c in codes]
+        plan = [(experiment, chosen) for experiment in experiments]
+        for experiment, its_decoders in [
+            *plan,
+            *(_baseline(experiments, chosen) if baseline else ()),
+        ]:
+            jobs += memory_jobs(experiment, noises, memories, its_decoders)
+    return list({job.task.strong_id(): job for job in jobs}.values())
+
+
+def _circuit_jobs(labelled: sinter.Task, chosen: list[ChosenDecoder]) -> list[Job]:
+    """As in sinter, a task that names its decoder runs with that one alone."""
+    decoders = chosen if labelled.decoder is None else [_decoder_named(labelled.decoder, chosen)]
+    return [job_of(labelled, decoder) for decoder in decoders]
+
+
+def _baseline(
+    experiments: list[MemoryExperiment], chosen: list[ChosenDecoder]
+) -> Iterator[tuple[MemoryExperiment, list[ChosenDecoder]]]:
+    """Surface codes need only nearest neighbours as they are, so they are never routed."""
+    largest = max((e.code.distance or code_distance(e.code, timeout=1)).upper for e in experiments)
+    decoders = []
+    for detectors in sorted({decoder.needs.detectors for decoder in chosen}):
+        matching = _decoder_named(BASELINE_DECODERS[detectors], chosen)
+        decoders.append(replace(matching, needs=matching.needs._replace(detectors=detectors)))
+    for code in baseline_codes(largest):
+        yield MemoryExperiment(code, rounds=experiments[0].rounds), decoders
+
+
+def _decoder_named(name: str, chosen: list[ChosenDecoder]) -> ChosenDecoder:
+    """The decoder of a name, as the user has set it up if they have."""
+    own = [decoder for decoder in chosen if decoder.name == name]
+    return own[0] if own else ChosenDecoder.of(*named_decoders(name).popitem())
+
+
+def _refuse_unused(arguments: Mapping[str, object]) -> None:
+    defaults = {"p": None, **(sinter_tasks.__kwdefaults__ or {})}
+    for name, value in arguments.items():
+        if value is not defaults[name] and (not isinstance(value, str) or value != defaults[name]):
+            raise InputError(
+                f"A circuit is run as it is, with its own noise, so {name} would do nothing. Leave "
+                "it out. To label a circuit, name its file as d=5,p=0.001.stim."
             )
-        del tasks  # their error models are large, and workers make their own
-        with status_line(progress) as show:
-            show("Setting up the decoders")
-            _try_decoders(collections)
-        collect(collections, workers, writer.append if writer else lambda _: None, progress)
-    return [collection.total for collection in collections]
 
 
-def collect(
-    collections: list[Collection],
-    workers: Workers,
-    save: Callable[[sinter.TaskStats], None],
-    show_progress: bool,
-) -> None:
-    """Run shards until every collection is finished, saving rows on the way."""
-    unfinished = {c.payload.strong_id: c for c in collections if not c.finished}
-    if not unfinished:
-        return
-
-    def shards() -> Iterator[Shard | None]:
-        while True:
-            yield next(filter(None, (c.next_shard() for c in unfinished.values())), None)
-
-    with status_line(show_progress) as show:
-        show(f"Starting {len(unfinished)} of {len(collections)} tasks")
-        try:
-            for shard, outcome in workers.run(run_shard, shards()):
-                if (collection := unfinished.get(shard.payload.strong_id)) is None:
-                    continue
-                collection.accept(shard, outcome)
-                if row := collection.take_row():
-                    save(row)
-                if collection.finished:
-                    del unfinished[shard.payload.strong_id]
-                show(_status(collections, collection.total))
-                if not unfinished:
-                    break
-        finally:
-            for collection in unfinished.values():
-                if row := collection.take_row(now=True):
-                    save(row)
-    if show_progress:
-        shots = sum(collection.total.shots for collection in collections)
-        print(f"100% done: {shots:,} shots in all.", file=sys.stderr)
-
-
-def _count(name: str, value: object) -> int:
-    """A limit on shots or errors, which people write as 1e6."""
-    whole = int(value) if isinstance(value, float) and value.is_integer() else value
-    return require_integer(name, whole, 1, MAX_SHOTS)
-
-
-def _try_decoders(collections: list[Collection]) -> None:
-    """Set each decoder up once for each code, so that a refusal comes now and not in an hour."""
-    trials = {
-        (c.total.json_metadata["circuit"], c.total.decoder): c.payload
-        for c in reversed(collections)
-        if not c.finished
-    }
-    for payload in trials.values():
-        prepared(payload)
-
-
-def _require_importable(decoders: Mapping[str, sinter.Decoder]) -> None:
-    class Checker(pickle.Pickler):
-        def persistent_id(self, value: object) -> None:
-            if callable(value) and getattr(value, "__module__", None) == "__main__":
-                raise pickle.PicklingError(f"{value!r} is defined in the script itself")
-
-    try:
-        Checker(io.BytesIO()).dump(decoders)
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(
-            f"A decoder cannot be sent to worker processes: {error}. Define it at the top level "
-            "of a module that you import, or pass processes=1."
-        ) from error
-
-
-def _status(collections: list[Collection], latest: sinter.TaskStats) -> str:
-    done = sum(collection.progress for collection in collections) / len(collections)
-    labels = latest.json_metadata
-    task = f"{printable(labels['code'])[:20]} {labels['basis']} p={labels['p']:g}"
-    return f"{done:.0%} done; {task}: {latest.errors:,} errors in {latest.shots:,} shots"
+def _listed(name: str, values: object, *, letters: bool = False) -> list[Any]:
+    """One value or many as a list. A string is one value, unless its `letters` are."""
+    single = stim.Circuit if letters else (stim.Circuit, str)
+    many = isinstance(values, Iterable) and not isinstance(values, single)
+    listed = list(values) if many else [values]  # type: ignore[call-overload]
+    if not listed:
+        raise InputError(f"A sweep needs at least one value for {name}.")
+    return listed

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -85,3 +86,8 @@ def test_a_place_that_would_lose_the_work_is_refused_first(cli, tmp_path, comman
         outcome = cli(command, "--code", "512,18,19", "--out", out)
         assert (outcome.status, outcome.out) == (2, "")
     assert entry.read_text() == before
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_names_values_and_not_python_types(cli, name):
+    assert not re.search(r"<(list|str|int|float|path)", cli(name, "--help").out)

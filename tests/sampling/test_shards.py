@@ -12,12 +12,12 @@ from bbs_stim.decoding.matching import Matching
 from bbs_stim.errors import InputError
 from bbs_stim.sampling import shards
 from bbs_stim.sampling.shards import Payload, Shard, block_of, block_seed, prepared, run_shard
+from bbs_stim.sampling.tasks import ChosenDecoder, job_of, labelled_circuit
 
 
 def payload(circuit, decoder=None):
-    model = shards.error_model(circuit)
-    task = sinter.Task(circuit=circuit, decoder="any", detector_error_model=model)
-    return Payload.of(task, decoder or Matching())
+    job = job_of(labelled_circuit(circuit), ChosenDecoder.of("any", decoder or Matching()))
+    return Payload.of(job, job.task.strong_id())
 
 
 def repetition(rounds, p=0.1):

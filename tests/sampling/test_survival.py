@@ -18,8 +18,8 @@ from tests.sampling.synthetic import SURFACE, counts_of
 # Every shard is saved at once, so that the tests need not wait for rows.
 PROGRAM = """
 from bbs_stim.cli.app import main
-from bbs_stim.sampling import collection
-collection.ROW_SECONDS = 0
+from bbs_stim.sampling import task_progress
+task_progress.ROW_SECONDS = 0
 main()
 """
 ARGUMENTS = "sweep --code 9,1,3 -p 0.01 --basis Z --decoder pymatching --seed 1 --quiet"

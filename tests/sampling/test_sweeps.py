@@ -12,16 +12,15 @@ from bbs_stim.circuits.noise import Noise
 from bbs_stim.decoding.registry import sinter_decoders
 from bbs_stim.errors import InputError
 from bbs_stim.rates.error_rates import read_rates
-from bbs_stim.sampling import collection
+from bbs_stim.sampling import task_progress
 from bbs_stim.sampling.streams import streams_in
-from bbs_stim.sampling.sweeps import sweep
-from bbs_stim.sampling.tasks import sinter_tasks
+from bbs_stim.sampling.sweeps import sinter_tasks, sweep
 from tests.sampling.synthetic import SURFACE, counts_of, csv_text
 
 
 @pytest.fixture
 def out(tmp_path, monkeypatch):
-    monkeypatch.setattr(collection, "ROW_SECONDS", 0)
+    monkeypatch.setattr(task_progress, "ROW_SECONDS", 0)
     return tmp_path / "stats.csv"
 
 

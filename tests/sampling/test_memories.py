@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sinter
-import stim
 
 from bbs_stim.circuits.memory import memory_circuit
 from bbs_stim.circuits.noise import Noise
@@ -15,7 +14,7 @@ from bbs_stim.distance.bounds import CodeDistance, Distance
 from bbs_stim.errors import CodeWarning, InputError
 from bbs_stim.formats.files import load_code
 from bbs_stim.sampling.baseline import family_of, surface_code
-from bbs_stim.sampling.tasks import sinter_tasks
+from bbs_stim.sampling.sweeps import sinter_tasks
 
 
 def only(code="9,1,3", p=0.001, **options):
@@ -72,7 +71,7 @@ def test_a_model_cannot_pass_for_a_standard_one_that_it_is_not_where_it_is_swept
 
 
 def test_given_rounds_need_no_timed_proof_so_the_task_is_the_same_on_every_machine(monkeypatch):
-    monkeypatch.delattr("bbs_stim.sampling.tasks.code_distance")
+    monkeypatch.delattr("bbs_stim.sampling.memories.code_distance")
     assert (
         only(replace(load_code("9,1,3"), distance=None), rounds=3).strong_id() == only().strong_id()
     )
@@ -86,7 +85,7 @@ def test_loose_bounds_on_record_do_not_set_the_rounds():
 
 
 def test_a_catalog_code_with_only_bounds_runs_at_once_with_a_warning(monkeypatch):
-    monkeypatch.delattr("bbs_stim.sampling.tasks.code_distance")
+    monkeypatch.delattr("bbs_stim.sampling.memories.code_distance")
     with pytest.warns(CodeWarning, match="upper bound sets the rounds"):
         labels = only("512,18,19", noise="phenomenological").json_metadata
     assert (labels["rounds"], labels["d"]) == (19, None)
@@ -159,7 +158,7 @@ def test_the_baseline_pays_nothing_for_long_couplers():
         ({"decoders": {"=1+1": sinter.Decoder()}}, "name must be plain"),
         ({"decoders": {"mine": 3}}, "must be a sinter.Decoder"),
         ({"noise": Noise.uniform(0.001)}, "function from p"),
-        ({"code": stim.Circuit("H 0")}, "sinter.collect"),
+        ({"p": None}, "needs p"),
         ({"rounds": 0}, "rounds must be"),
         ({"code": "42,6,4", "decoders": "pymatching"}, "graphlike"),
         ({"couplers": "nearest", "layout": "reach"}, "Leave the layout out"),

@@ -1,17 +1,44 @@
-"""The books of one task during a sweep: which shard is next, and when to stop."""
+"""How far one task has got during a sweep: which shard is next, and when to stop."""
 
+import secrets
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import sinter
 
+from bbs_stim.errors import require_integer
 from bbs_stim.sampling.shards import Outcome, Payload, Shard, block_of
 from bbs_stim.sampling.streams import resume_point, stream_record
 
 ROW_SECONDS = 1.0
+MAX_SHOTS = 10**15
 
 
-class Collection:
+@dataclass(frozen=True)
+class Limits:
+    """Which shots a task takes: those of `seed`, until either limit is reached."""
+
+    max_shots: int
+    max_errors: int
+    seed: int
+
+    @classmethod
+    def of(cls, max_shots: float, max_errors: float | None, seed: int | None) -> "Limits":
+        """Check a user's values. None stands for no limit on errors, and for a random seed."""
+        shots = _count("max_shots", max_shots)
+        errors = shots if max_errors is None else _count("max_errors", max_errors)
+        seed = secrets.randbits(48) if seed is None else require_integer("seed", seed, 0, 2**64 - 1)
+        return cls(shots, errors, seed)
+
+    def within(self, own: sinter.CollectionOptions) -> "Limits":
+        """These limits, or a task's own where they are lower."""
+        pairs = (self.max_shots, own.max_shots), (self.max_errors, own.max_errors)
+        shots, errors = (min(ours, theirs or ours) for ours, theirs in pairs)
+        return Limits(shots, errors, self.seed)
+
+
+class TaskProgress:
     """Hands out a task's shards, and counts their results in the stream's order.
 
     A result that comes early waits for those before it, and those past the point where a limit is
@@ -25,17 +52,13 @@ class Collection:
     def __init__(
         self,
         payload: Payload,
+        limits: Limits,
         earlier: sinter.TaskStats,
         elsewhere: Iterable[sinter.TaskStats] = (),
-        *,
-        seed: int,
-        max_shots: int,
-        max_errors: int | None,
     ) -> None:
         self.payload, self.total = payload, earlier
-        self._max_shots = max_shots
-        self._max_errors = max_shots if max_errors is None else max_errors
-        self._stream, self._counted = resume_point(earlier, seed)
+        self._max_shots, self._max_errors = limits.max_shots, limits.max_errors
+        self._stream, self._counted = resume_point(earlier, limits.seed)
         for other in elsewhere:  # the same task under other strong ids, and so other streams
             self.total += other.with_edits(
                 strong_id=earlier.strong_id,
@@ -76,7 +99,7 @@ class Collection:
             row = self.total.with_edits(
                 shots=shard.stop - shard.start,
                 errors=outcome.errors,
-                discards=0,
+                discards=outcome.discards,
                 seconds=outcome.seconds,
                 custom_counts=stream_record(shard.stream, shard.start, shard.stop),
             )
@@ -91,3 +114,9 @@ class Collection:
             return None
         self._unsaved = None
         return row
+
+
+def _count(name: str, value: object) -> int:
+    """A limit on shots or errors, which people write as 1e6."""
+    whole = int(value) if isinstance(value, float) and value.is_integer() else value
+    return require_integer(name, whole, 1, MAX_SHOTS)
