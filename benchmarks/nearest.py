@@ -15,7 +15,7 @@ from pathlib import Path
 
 import bbs_stim as bbs
 from bbs_stim.circuits.nearest.compiler import nearest_extraction
-from bbs_stim.circuits.nearest.route_choice import spread_faults
+from bbs_stim.circuits.nearest.route_choice import propagated_faults
 from bbs_stim.codes.catalog import catalog_entries
 from bbs_stim.distance.solver import lightest_logical
 
@@ -85,7 +85,7 @@ def circuit_distance(code, couplers):
 def nearest_bounds(code, basis):
     """The circuit's own bounds, with the lower one raised to that which its hooks prove."""
     effort = {"timeout": DISTANCE_SECONDS, "workers": 1}
-    hooks = lightest_logical(*spread_faults(code, nearest_extraction(code), basis), **effort)
+    hooks = lightest_logical(*propagated_faults(code, nearest_extraction(code), basis), **effort)
     noise = bbs.Noise.uniform(1e-3)
     circuit = bbs.memory_circuit(code, basis=basis, noise=noise, couplers="nearest")
     found = bbs.circuit_distance(circuit, **effort)

@@ -1,1 +1,1 @@
-"""Syndrome extraction by ancillas that walk, with gates between nearest neighbours only."""
+"""Syndrome extraction with nearest-neighbour gates only. Start reading at `compiler`."""

@@ -1,27 +1,36 @@
-"""Syndrome extraction with gates between nearest neighbours only.
+"""From a planar code to an `Extraction` whose gates all join nearest neighbours.
 
-The ancillas walk past their data, swapping with them as they go, and walk back in the next round.
-`walks` says what a walk must do, `search` finds shallow ones, `routing` turns each into the gates
-that the code's boundary leaves, and `hooks` picks the one whose faults spread least.
+The X ancillas, the Z ancillas and the two kinds of data qubit form four sublattices, which slide
+through each other by swaps. So all checks of one type follow one route, whatever the code's size.
+
+1. `routes.routing_problem` reads from the checks where an ancilla's data qubits lie relative to
+   it, and which orders of the X and Z gates would measure the checks properly.
+2. `beam_search.shallow_routes` solves that for an infinite lattice. Each `Route` is an embedding
+   in the chip and a list of moves. If it finds none, `fallback_route` builds a deep one directly.
+3. `route_gates.extraction_along` applies a route's moves to the code's own qubits, pads the sites
+   that they cross, and packs CX and CXSWAP gates into layers. That is one `Round`. The next runs
+   it backwards, which returns every qubit to its first site, and the two are the `Extraction`.
+4. `route_choice.best_extraction` compares the routes by their hook errors, on a smaller code of
+   the same polynomials if this one is large. Step 3 on the best route gives the result.
 """
 
 from functools import lru_cache
 
 from bbs_stim.circuits.extraction import Extraction
-from bbs_stim.circuits.nearest.beam_search import shallow_walks
-from bbs_stim.circuits.nearest.fallback_route import walk_in_turns
-from bbs_stim.circuits.nearest.route_choice import safest
-from bbs_stim.circuits.nearest.route_gates import routed
-from bbs_stim.circuits.nearest.routes import Walk, errands_of
+from bbs_stim.circuits.nearest.beam_search import shallow_routes
+from bbs_stim.circuits.nearest.fallback_route import sequential_route
+from bbs_stim.circuits.nearest.route_choice import best_extraction
+from bbs_stim.circuits.nearest.route_gates import extraction_along
+from bbs_stim.circuits.nearest.routes import Route, routing_problem
 from bbs_stim.codes.build import stand_in
 from bbs_stim.codes.code import Code, Lattice
 from bbs_stim.codes.regions import Torus
 from bbs_stim.errors import InputError
 
-_MOST_MOVES = 2000
-_MOST_EXCHANGES = 5_000_000
-_MOST_WALKS = 32
-_COMPARED_QUBITS = 5000
+_MOST_MOVES = 2000  # of the fallback route
+_MOST_OPERATIONS = 5_000_000  # its moves times the data qubits
+_MOST_ROUTES = 32
+_COMPARED_QUBITS = 5000  # the routes compared times the data qubits
 _LARGE_CODE = 600
 _STAND_IN_CELLS = 160
 
@@ -30,13 +39,13 @@ _STAND_IN_CELLS = 160
 def nearest_extraction(code: Code) -> Extraction:
     """The best round found for a planar code, followed by its reverse if it moves anything."""
     lattice = _planar_lattice(code)
-    errands = errands_of(code, lattice)
-    if walks := shallow_walks(errands):
+    problem = routing_problem(code, lattice)
+    if routes := shallow_routes(problem):
         sample = code if code.n <= _LARGE_CODE else stand_in(code, _STAND_IN_CELLS)
-        return routed(code, lattice, _chosen_walk(sample, walks))
-    most_moves = min(_MOST_MOVES, _MOST_EXCHANGES // code.n)
-    if walk := walk_in_turns(errands, most_moves):
-        return routed(code, lattice, walk)
+        return extraction_along(code, lattice, _chosen_route(sample, routes))
+    most_moves = min(_MOST_MOVES, _MOST_OPERATIONS // code.n)
+    if route := sequential_route(problem, most_moves):
+        return extraction_along(code, lattice, route)
     raise _refusal(code, f"its checks are so wide that a round would take over {most_moves} moves")
 
 
@@ -55,9 +64,9 @@ def _refusal(code: Code, reason: str) -> InputError:
     )
 
 
-def _chosen_walk(code: Code, walks: tuple[Walk, ...]) -> Walk:
-    """The safest of as many of the first walks as can be compared in a second or two."""
-    if len(walks) == 1 or code.n > _LARGE_CODE or code.k == 0:
-        return walks[0]
-    lattice, first = _planar_lattice(code), walks[: min(_MOST_WALKS, _COMPARED_QUBITS // code.n)]
-    return first[safest(code, [routed(code, lattice, walk) for walk in first])]
+def _chosen_route(code: Code, routes: tuple[Route, ...]) -> Route:
+    """The best of as many of the first routes as can be compared in a second or two."""
+    if len(routes) == 1 or code.n > _LARGE_CODE or code.k == 0:
+        return routes[0]
+    lattice, few = _planar_lattice(code), routes[: min(_MOST_ROUTES, _COMPARED_QUBITS // code.n)]
+    return few[best_extraction(code, [extraction_along(code, lattice, route) for route in few])]

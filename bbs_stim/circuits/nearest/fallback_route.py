@@ -1,4 +1,4 @@
-"""A walk that needs no search, and so always exists: all the X terms, and then all the Z terms."""
+"""A route that needs no search, and so always exists: all the X terms, and then all the Z terms."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -8,33 +8,33 @@ import numpy as np
 from bbs_stim.algebra.frames import Vector
 from bbs_stim.algebra.matrices import Integers
 from bbs_stim.circuits.layout.lattice_bases import reduced_basis
-from bbs_stim.circuits.nearest.routes import Errands, Move, Walk
+from bbs_stim.circuits.nearest.routes import Move, Route, RoutingProblem
 
 _ORIGINS = ((0, 0), (1, 1), (1, 0), (0, 1))
 
 
-def walk_in_turns(errands: Errands, most_moves: int) -> Walk | None:
+def sequential_route(problem: RoutingProblem, most_moves: int) -> Route | None:
     """All ancillas step together, always towards the nearest term of the kind whose turn it is.
 
-    The X checks win every race, so the order is valid whatever the races are. The result is None
+    The X checks are first on every qubit, which meets any ordering constraint. The result is None
     if it would take more than `most_moves`.
     """
-    chart = 2 * reduced_basis(errands.tiles)
-    moves = tuple(islice(_moves(errands, chart), most_moves + 1))
-    (a, b), (c, d) = chart.tolist()
-    return Walk(((a, b), (c, d)), _ORIGINS, moves) if len(moves) <= most_moves else None
+    embedding = 2 * reduced_basis(problem.tiles)
+    moves = tuple(islice(_moves(problem, embedding), most_moves + 1))
+    (a, b), (c, d) = embedding.tolist()
+    return Route(((a, b), (c, d)), _ORIGINS, moves) if len(moves) <= most_moves else None
 
 
-def _moves(errands: Errands, chart: Integers) -> Iterator[Move]:
+def _moves(problem: RoutingProblem, embedding: Integers) -> Iterator[Move]:
     sites = np.array(_ORIGINS)
-    for kind, terms in enumerate((errands.x_terms, errands.z_terms)):
-        holders = np.array([term.sublattice for term in terms], dtype=np.int64)
-        offsets = np.array([term.step for term in terms], dtype=np.int64).reshape(-1, 2) @ chart.T
+    for kind, terms in enumerate((problem.x_terms, problem.z_terms)):
+        sublattices = np.array([term.sublattice for term in terms], dtype=np.int64)
+        offsets = np.array([term.step for term in terms], np.int64).reshape(-1, 2) @ embedding.T
         left = np.arange(len(terms))
         while len(left):
-            gaps = sites[holders[left]] + offsets[left] - sites[kind]
+            gaps = sites[sublattices[left]] + offsets[left] - sites[kind]
             nearest = np.abs(gaps).sum(axis=1).argmin()
-            term, step = int(left[nearest]), _longer_part(gaps[nearest])
+            term, step = int(left[nearest]), _step_towards(gaps[nearest])
             if np.abs(gaps[nearest]).sum() > 1:
                 yield from _step_together(sites, step)
             else:
@@ -42,7 +42,7 @@ def _moves(errands: Errands, chart: Integers) -> Iterator[Move]:
                 left = np.delete(left, nearest)
 
 
-def _longer_part(gap: Integers) -> Vector:
+def _step_towards(gap: Integers) -> Vector:
     x, y = np.sign(gap).tolist()
     return (x, 0) if abs(gap[0]) > abs(gap[1]) else (0, y)
 

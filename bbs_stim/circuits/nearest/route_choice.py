@@ -2,7 +2,7 @@
 
 Carried to the end of its round, a fault leaves errors on some data qubits and may flip the
 measurement of some padding. Give each distinct outcome a column, forget when it happened and
-whether a check's measurement lied, and the lightest logical operator of those columns is a lower
+whether a check's result was wrong, and the lightest logical operator of those columns is a lower
 bound on the circuit distance.
 """
 
@@ -18,21 +18,21 @@ from bbs_stim.codes.code import Code
 from bbs_stim.distance.light_logicals import sampled_logicals
 
 _FIRST_TRIALS, _MOST_TRIALS = 8, 128
-_ENOUGH_PAIRS = 200_000_000
-_ODDS_PER_FAULT = 0.1
+_MOST_STEPS = 200_000_000
+_FAULT_PROBABILITY = 0.1
 
 
-def safest(code: Code, extractions: list[Extraction]) -> int:
+def best_extraction(code: Code, extractions: list[Extraction]) -> int:
     """The index of the extraction whose lightest logical is heaviest, and then the shallowest.
 
     Logicals are sampled by seeded information sets, so the choice is a heuristic, but always the
-    same one. A sample can only flatter, so the leader is sampled harder until it stays ahead.
+    same one. Sampling can only overstate a distance, so the best so far is sampled again, harder.
     """
     distances = {memory: _sampled_distance(*checks_and_logicals(code, memory)) for memory in "XZ"}
     candidates = [_Candidate(code, extraction, distances) for extraction in extractions]
-    while not (leader := min(candidates, key=_Candidate.cost)).is_settled():
-        leader.sample(4 * leader.trials)
-    return candidates.index(leader)
+    while not (best := min(candidates, key=_Candidate.cost)).is_fully_sampled():
+        best.sample(4 * best.trials)
+    return candidates.index(best)
 
 
 class _Candidate:
@@ -40,10 +40,10 @@ class _Candidate:
 
     def __init__(self, code: Code, extraction: Extraction, distances: dict[str, int]) -> None:
         self.rounds = extraction.rounds
-        self.problems = [spread_faults(code, extraction, basis) for basis in distances]
+        self.problems = [propagated_faults(code, extraction, basis) for basis in distances]
         self.lightest = list(distances.values())
         counts = np.bincount(self.sample(_FIRST_TRIALS)).tolist()
-        self.odds = sum(n * _ODDS_PER_FAULT**weight for weight, n in enumerate(counts))
+        self.risk = sum(n * _FAULT_PROBABILITY**weight for weight, n in enumerate(counts))
 
     def sample(self, trials: int) -> Integers:
         """Look for logicals no heavier than those seen, and return their weights."""
@@ -53,10 +53,10 @@ class _Candidate:
             self.lightest[basis] = int(found[-1].min(initial=self.lightest[basis]))
         return np.concatenate(found)
 
-    def is_settled(self) -> bool:
+    def is_fully_sampled(self) -> bool:
         """Whether it has had all the trials that it gets. A trial costs a step a pair of faults."""
         faults = max(checks.shape[1] for checks, _ in self.problems)
-        return self.trials >= min(_MOST_TRIALS, _ENOUGH_PAIRS / faults**2)
+        return self.trials >= min(_MOST_TRIALS, _MOST_STEPS / faults**2)
 
     def cost(self) -> tuple[float, ...]:
         """Ties go to the other basis, to a round that moves nothing, and last to the least risk.
@@ -66,7 +66,7 @@ class _Candidate:
         weaker, stronger = sorted(self.lightest)
         depth = max(len(round_.layers) for round_ in self.rounds)
         gates = sum(len(layer) for round_ in self.rounds for layer in round_.layers)
-        return -weaker, depth, -stronger, len(self.rounds), self.odds * gates ** (weaker / 2)
+        return -weaker, depth, -stronger, len(self.rounds), self.risk * gates ** (weaker / 2)
 
 
 def _sampled_weights(checks: Matrix, logicals: Matrix, heaviest: int, trials: int) -> Integers:
@@ -78,8 +78,12 @@ def _sampled_distance(checks: Matrix, logicals: Matrix) -> int:
     return next(w for w in count(1) if len(_sampled_weights(checks, logicals, w, _FIRST_TRIALS)))
 
 
-def spread_faults(code: Code, extraction: Extraction, basis: str) -> tuple[Matrix, Matrix]:
-    """The detectors and the observables that each kind of fault flips in a memory of this basis."""
+def propagated_faults(code: Code, extraction: Extraction, basis: str) -> tuple[Matrix, Matrix]:
+    """The detectors and the observables (rows) that each distinct fault (column) flips.
+
+    Going back through each round, `effects[q]` holds the rows that an error on chip qubit q would
+    flip: the k observables, then the checks of this basis, then the padding's measurements.
+    """
     checks, logicals = checks_and_logicals(code, basis)
     columns = zip(rows_of(logicals.T.tocsr()), rows_of(checks.T.tocsr()), strict=True)
     of_data = [frozenset([*flips, *(code.k + row for row in rows)]) for flips, rows in columns]

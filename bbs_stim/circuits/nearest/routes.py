@@ -1,8 +1,9 @@
-"""What a walk must do for a code, and what a walk is.
+"""The routing problem that a code poses, and the routes that solve it.
 
-The qubits form four sublattices: 0 holds the X ancillas, 1 the Z ancillas, 2 the horizontal data
-and 3 the vertical data. A *term* of the X checks (or of the Z checks) is a data sublattice and a
-step between cells at which some check has a qubit. A walk must bring the ancillas to each term.
+The qubits form four sublattices, with one qubit of each in a unit cell: 0 holds the X ancillas,
+1 the Z ancillas, 2 the horizontal data and 3 the vertical data. A *term* is one CNOT of every X
+check (or every Z check), as a monomial of a or b is: the sublattice of its data qubit, and the step
+from the ancilla's cell to that qubit's. A route must bring the ancillas beside each of their terms.
 """
 
 from collections import defaultdict
@@ -27,21 +28,21 @@ class Term(NamedTuple):
     step: Vector
 
 
-Meeting = tuple[Term, Term]
+TermPair = tuple[Term, Term]
 
 
 @dataclass(frozen=True)
-class Errands:
-    """The terms to touch, and the constraints on their order. Size plays no part in them.
+class RoutingProblem:
+    """The terms to reach, and the constraints on their order. The code's size plays no part.
 
-    A meeting is an X term and a Z term that share a qubit, so one ancilla gets there first. An X
-    check must be first at an even number of the qubits that it shares with any Z check. So the
-    meetings are grouped into *races*, and one side must win every meeting of a race.
+    A `TermPair` is an X term and a Z term that act on the same qubit, one of them first. An X check
+    must be first on an even number of the qubits that it shares with any Z check. Each constraint
+    ensures this for a group of pairs: X must be first in all of them, or Z in all of them.
     """
 
     x_terms: tuple[Term, ...]
     z_terms: tuple[Term, ...]
-    races: tuple[tuple[Meeting, ...], ...]
+    constraints: tuple[tuple[TermPair, ...], ...]
 
     @property
     def tiles(self) -> list[list[Vector]]:
@@ -56,7 +57,8 @@ class Errands:
 class Move(NamedTuple):
     """Every qubit of sublattice `mover` acts on its neighbour one `step` away, of `partner`.
 
-    It touches that neighbour with its check's CNOT if `term` numbers a term, and it may swap.
+    The gate is the CNOT of the mover's term number `term`, unless that is None, and a swap if
+    `swaps`. A swap with no CNOT is called bare.
     """
 
     mover: int
@@ -67,24 +69,25 @@ class Move(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Walk:
-    """One round, for a lattice without end.
+class Route:
+    """One round on an infinite lattice, as moves in the order of time.
 
-    Cell c's qubit of sublattice s starts on the chip site `chart @ c + origins[s]`.
+    Cell c's qubit of sublattice s starts on the chip site `embedding @ c + origins[s]`. The matrix
+    has determinant 4 or -4, so the four sublattices fill the chip.
     """
 
-    chart: tuple[Vector, Vector]
+    embedding: tuple[Vector, Vector]
     origins: tuple[Vector, ...]
     moves: tuple[Move, ...]
 
     @property
-    def itinerary(self) -> Hashable:
-        """The chart and the orders of the X and Z terms, the same for a walk and its reverse."""
+    def signature(self) -> Hashable:
+        """The embedding and the orders of the X and Z terms, shared by a route and its reverse."""
         x, z = (
             tuple(move.term for move in self.moves if move.mover == kind and move.term is not None)
             for kind in (0, 1)
         )
-        return self.chart, min((x, z), (x[::-1], z[::-1]))
+        return self.embedding, min((x, z), (x[::-1], z[::-1]))
 
 
 def cells_and_sublattices(lattice: Lattice) -> tuple[Integers, Integers]:
@@ -93,41 +96,41 @@ def cells_and_sublattices(lattice: Lattice) -> tuple[Integers, Integers]:
     return cells, _SUBLATTICE_OF_PARITY[parities[:, 0], parities[:, 1]]
 
 
-def errands_of(code: Code, lattice: Lattice) -> Errands:
-    """Read the terms and races off the code's own checks, so that odd ones are served too."""
+def routing_problem(code: Code, lattice: Lattice) -> RoutingProblem:
+    """Read the problem off the code's own checks, so that irregular ones are served too."""
     cells, sublattices = cells_and_sublattices(lattice)
     ancillas, qubits = coupler_ends(code)
     steps = (cells[qubits] - cells[ancillas]).tolist()
     terms = [Term(s, (i, j)) for s, (i, j) in zip(sublattices[qubits].tolist(), steps, strict=True)]
-    visitors: list[tuple[list[tuple[int, Term]], ...]] = [([], []) for _ in range(code.n)]
+    checks_on: list[tuple[list[tuple[int, Term]], ...]] = [([], []) for _ in range(code.n)]
     for ancilla, qubit, term in zip(ancillas.tolist(), qubits.tolist(), terms, strict=True):
-        visitors[qubit][sublattices[ancilla]].append((ancilla, term))
+        checks_on[qubit][sublattices[ancilla]].append((ancilla, term))
     overlaps = defaultdict(set)
-    for x_visitors, z_visitors in visitors:
-        for x_check, x_term in x_visitors:
-            for z_check, z_term in z_visitors:
+    for x_checks, z_checks in checks_on:
+        for x_check, x_term in x_checks:
+            for z_check, z_term in z_checks:
                 overlaps[x_check, z_check].add((x_term, z_term))
-    return Errands(
+    return RoutingProblem(
         x_terms=tuple(sorted(set(terms[: code.hx.nnz]))),
         z_terms=tuple(sorted(set(terms[code.hx.nnz :]))),
-        races=_races({frozenset(overlap) for overlap in overlaps.values()}),
+        constraints=_constraints({frozenset(overlap) for overlap in overlaps.values()}),
     )
 
 
-def _races(overlaps: set[frozenset[Meeting]]) -> tuple[tuple[Meeting, ...], ...]:
-    """Pair off each overlap's meetings, twins first, and merge the pairs that share one."""
-    races = DisjointSet(meeting for overlap in overlaps for meeting in overlap)
+def _constraints(overlaps: set[frozenset[TermPair]]) -> tuple[tuple[TermPair, ...], ...]:
+    """Tie the term pairs of each two overlapping checks in twos, mirror images where possible."""
+    constraints = DisjointSet(pair for overlap in overlaps for pair in overlap)
     for overlap in overlaps:
-        lonely = sorted(meeting for meeting in overlap if _twin(meeting) not in overlap)
-        for first, second in zip(lonely[::2], lonely[1::2], strict=True):
-            races.merge(first, second)
-        for meeting in overlap.difference(lonely):
-            races.merge(meeting, _twin(meeting))
-    return tuple(sorted(tuple(sorted(race)) for race in races.subsets()))
+        unmatched = sorted(pair for pair in overlap if _mirrored(pair) not in overlap)
+        for first, second in zip(unmatched[::2], unmatched[1::2], strict=True):
+            constraints.merge(first, second)
+        for pair in overlap.difference(unmatched):
+            constraints.merge(pair, _mirrored(pair))
+    return tuple(sorted(tuple(sorted(constraint)) for constraint in constraints.subsets()))
 
 
-def _twin(meeting: Meeting) -> Meeting:
-    """The meeting on the other data sublattice that ab = ba pairs with this one."""
-    x_term, z_term = meeting
+def _mirrored(pair: TermPair) -> TermPair:
+    """The term pair on the other data sublattice that cancels this one in ab + ba = 0."""
+    x_term, z_term = pair
     other = 5 - x_term.sublattice
     return Term(other, opposite(z_term.step)), Term(other, opposite(x_term.step))

@@ -7,14 +7,13 @@ import stim
 
 import bbs_stim as bbs
 from bbs_stim.algebra.matrices import rows_of
-from bbs_stim.circuits.nearest import beam_search as search
-from bbs_stim.circuits.nearest import compiler
-from bbs_stim.circuits.nearest.beam_search import shallow_walks
+from bbs_stim.circuits.nearest import beam_search, compiler
+from bbs_stim.circuits.nearest.beam_search import shallow_routes
 from bbs_stim.circuits.nearest.compiler import nearest_extraction
-from bbs_stim.circuits.nearest.fallback_route import walk_in_turns
-from bbs_stim.circuits.nearest.route_choice import spread_faults
-from bbs_stim.circuits.nearest.route_gates import routed
-from bbs_stim.circuits.nearest.routes import errands_of
+from bbs_stim.circuits.nearest.fallback_route import sequential_route
+from bbs_stim.circuits.nearest.route_choice import propagated_faults
+from bbs_stim.circuits.nearest.route_gates import extraction_along
+from bbs_stim.circuits.nearest.routes import routing_problem
 from bbs_stim.circuits.noise import MODELS
 from bbs_stim.codes.catalog import catalog_entries
 from bbs_stim.distance.solver import lightest_logical
@@ -90,12 +89,12 @@ def test_the_planar_catalog_is_measured(name):
     assert_measures_the_code(code, nearest_extraction(code))
 
 
-def test_every_walk_that_the_search_offers_is_valid():
+def test_every_route_that_the_search_offers_is_valid():
     code = bbs.load_code("78,8,6")
-    walks = shallow_walks(errands_of(code, code.lattice))
-    assert len(walks) > 10
-    for walk in walks:
-        assert_measures_the_code(code, routed(code, code.lattice, walk))
+    routes = shallow_routes(routing_problem(code, code.lattice))
+    assert len(routes) > 10
+    for route in routes:
+        assert_measures_the_code(code, extraction_along(code, code.lattice, route))
 
 
 def own_codes():
@@ -112,24 +111,24 @@ def own_codes():
 
 
 def test_own_polynomials_repairs_and_grafts_are_served(monkeypatch):
-    monkeypatch.setattr(search, "_WIDTH", 200)
+    monkeypatch.setattr(beam_search, "_WIDTH", 200)
     kinds = set()
     for code in own_codes():
         kinds.update(code.lattice.x_kinds + code.lattice.z_kinds)
-        errands = errands_of(code, code.lattice)
-        searched = shallow_walks.__wrapped__(errands)[:1]
-        for walk in (*searched, walk_in_turns(errands, 1000)):
-            assert_measures_the_code(code, routed(code, code.lattice, walk))
+        problem = routing_problem(code, code.lattice)
+        searched = shallow_routes.__wrapped__(problem)[:1]
+        for route in (*searched, sequential_route(problem, 1000)):
+            assert_measures_the_code(code, extraction_along(code, code.lattice, route))
     assert kinds == {"bulk", "trimmed", "repaired", "grafted"}
 
 
-def test_a_grafted_code_is_walked_with_a_warning():
+def test_a_grafted_code_is_routed_with_a_warning():
     with pytest.warns(bbs.CodeWarning, match="grafted"):
         assert bbs.chip_layout(bbs.load_code("77,8,6"), couplers="nearest").longest == 1
 
 
-def test_a_code_that_defeats_the_search_walks_in_turns(monkeypatch):
-    monkeypatch.setattr(compiler, "shallow_walks", lambda _: ())
+def test_a_code_that_defeats_the_search_takes_the_sequential_route(monkeypatch):
+    monkeypatch.setattr(compiler, "shallow_routes", lambda _: ())
     code = replace(bbs.load_code("42,6,4"))
     assert_measures_the_code(code, nearest_extraction(code))
 
@@ -143,9 +142,9 @@ def test_the_surface_code_keeps_its_usual_circuit_and_distance(size):
 
 
 @pytest.mark.parametrize("basis", "XZ")
-def test_the_chosen_walk_has_mild_hooks_which_bound_its_distance(basis):
+def test_the_chosen_route_has_mild_hooks_which_bound_its_distance(basis):
     code = bbs.load_code("78,8,6")
-    bound = lightest_logical(*spread_faults(code, nearest_extraction(code), basis), workers=1)
+    bound = lightest_logical(*propagated_faults(code, nearest_extraction(code), basis), workers=1)
     assert bound.upper == distance_of(code, basis) == 5
 
 
@@ -184,11 +183,13 @@ def test_padding_is_only_where_a_qubit_of_the_code_passes():
 def test_the_result_depends_on_the_checks_alone():
     code = bbs.load_code("42,6,4")
     before = nearest_extraction(code)
-    shallow_walks.cache_clear()
-    assert nearest_extraction(replace(code, name="other", distance=None, schedule=None)) == before
+    shallow_routes.cache_clear()
+    after = nearest_extraction(replace(code, name="other", distance=None, schedule=None))
+    assert after.coordinates == before.coordinates
+    assert list(map(vars, after.rounds)) == list(map(vars, before.rounds))
 
 
-def test_codes_that_cannot_walk_are_refused_with_the_reason():
+def test_codes_that_cannot_be_routed_are_refused_with_the_reason():
     code = bbs.load_code("9,1,3")
     (x, y), *others = code.lattice.qubits
     stretched = replace(code.lattice, qubits=((x + 2 * 10**8, y + 2 * 10**8), *others))
