@@ -1,5 +1,10 @@
 """Syndrome extraction in which a coupler joins each ancilla to each of its data qubits."""
 
+from functools import lru_cache
+from itertools import repeat
+
+import numpy as np
+
 from bbs_stim.circuits.extraction import Extraction, Gate, Places, Round
 from bbs_stim.circuits.layout.placement import place
 from bbs_stim.circuits.schedules.default_schedule import schedule_of
@@ -8,6 +13,7 @@ from bbs_stim.codes.code import Code
 from bbs_stim.codes.schedule import GateOrder
 
 
+@lru_cache(maxsize=4)
 def long_extraction(code: Code, layout: str) -> Extraction:
     """The rounds of the code's schedule, on a chip numbered data first, then X and Z ancillas."""
     sites = place(code, layout)
@@ -22,11 +28,10 @@ def long_extraction(code: Code, layout: str) -> Extraction:
 
 
 def _cnot_layers(gates: Gates, order: GateOrder) -> tuple[tuple[Gate, ...], ...]:
-    layers: dict[int, list[Gate]] = {}
-    ancillas = (gates.code.n + gates.check).tolist()
-    for gate, (layer, ancilla, qubit) in enumerate(
-        zip(layers_of(order).tolist(), ancillas, gates.qubit.tolist(), strict=True)
-    ):
-        pair = (ancilla, qubit) if gate < len(order.x) else (qubit, ancilla)
-        layers.setdefault(layer, []).append(Gate("CX", *pair))
-    return tuple(tuple(layers[layer]) for layer in sorted(layers))
+    layers, ancillas = layers_of(order), gates.code.n + gates.check
+    is_x = np.arange(len(layers)) < len(order.x)
+    pairs = np.where(is_x, [ancillas, gates.qubit], [gates.qubit, ancillas])
+    return tuple(
+        tuple(map(Gate, repeat("CX"), *pairs[:, layers == layer].tolist()))
+        for layer in np.unique(layers)
+    )

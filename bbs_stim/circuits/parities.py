@@ -15,6 +15,7 @@ from bbs_stim.codes.code import Site
 
 OTHER_BASIS = {"X": "Z", "Z": "X"}
 Support = frozenset[int]
+_NONE: Support = frozenset()
 
 
 class Parity(NamedTuple):
@@ -48,7 +49,7 @@ class ParityTracker:
 
     def prepare(self, basis: str, sites: Mapping[int, Site]) -> None:
         """New data qubits start in |+> or |0>."""
-        self.stabilizers[basis] += [Parity(frozenset([q]), frozenset(), sites[q]) for q in sites]
+        self.stabilizers[basis] += [Parity(frozenset([q]), _NONE, sites[q]) for q in sites]
         self._qubit_count += len(sites)
 
     def declare_logicals(self, operators: Mapping[str, Sequence[Support]]) -> None:
@@ -57,11 +58,11 @@ class ParityTracker:
         for basis, known in self.stabilizers.items():
             if not known:
                 continue
-            both = [*known, *(Parity(qubits, frozenset(), (0, 0)) for qubits in operators[basis])]
+            both = [*known, *(Parity(qubits, _NONE, (0, 0)) for qubits in operators[basis])]
             for members in dependencies(parity.qubits for parity in both):
                 if members[-1] >= len(known):
                     self.logicals[basis].append(
-                        _product(known[i] for i in members if i < len(known))
+                        _product(known, [i for i in members if i < len(known)])
                     )
             self.stabilizers[basis] = _commuting(known, operators[OTHER_BASIS[basis]])[0]
 
@@ -103,7 +104,7 @@ class ParityTracker:
             records = {min(result.qubits): min(result.records) for result in own}
             known = [_without(parity, records) for parity in known]
             closed = list(dependencies(parity.qubits for parity in known)) if own else []
-            fixed = (_product(known[index] for index in members) for members in closed)
+            fixed = (_product(known, members) for members in closed)
             detectors[basis] = [parity for parity in fixed if parity.records]
             dropped = {members[-1] for members in closed}
             self.stabilizers[basis] = [p for i, p in enumerate(known) if i not in dropped]
@@ -167,13 +168,13 @@ def _match(known: Sequence[Parity], checks: Sequence[Parity]) -> _Match:
 
 def _detectors(match: _Match) -> list[Parity]:
     """Each repeated check against its last result, and each product of new checks that is known."""
-    found = [_product(pair) for pair in match.repeated]
+    found = [Parity(_NONE, old.records | new.records, new.site) for old, new in match.repeated]
     if match.new:
         known = [*match.unmatched, *(old for old, _ in match.repeated)]
         parities = [*sorted(known, key=lambda parity: len(parity.records)), *match.new]
         for members in dependencies(parity.qubits for parity in parities):
             if members[-1] >= len(known):
-                found.append(_product(parities[index] for index in members))
+                found.append(_product(parities, members))
     return sorted(found, key=lambda detector: max(detector.records))
 
 
@@ -203,7 +204,7 @@ def _commuting(
     parities = [*stabilizers, *logicals]
     survivors: tuple[list[Parity], list[Parity]] = [], []
     for members in dependencies(_syndromes(parities, operators)):
-        survivors[members[-1] >= len(stabilizers)].append(_product(parities[i] for i in members))
+        survivors[members[-1] >= len(stabilizers)].append(_product(parities, members))
     return survivors
 
 
@@ -211,21 +212,21 @@ def _commute(parities: Sequence[Parity], operators: Sequence[Support]) -> bool:
     return not any(_syndromes(parities, operators))
 
 
-def _syndromes(parities: Sequence[Parity], operators: Sequence[Support]) -> Iterator[set[int]]:
+def _syndromes(parities: Sequence[Parity], operators: Sequence[Support]) -> Iterator[Support]:
     """For each parity, the operators that it meets on an odd number of qubits."""
     meeting: dict[int, list[int]] = defaultdict(list)
     for index, operator in enumerate(operators):
         for qubit in operator:
             meeting[qubit].append(index)
     for parity in parities:
-        syndrome: set[int] = set()
+        syndrome = _NONE
         for qubit in parity.qubits:
             if qubit in meeting:
-                syndrome.symmetric_difference_update(meeting[qubit])
+                syndrome = syndrome.symmetric_difference(meeting[qubit])
         yield syndrome
 
 
-def dependencies(supports: Iterable[Support | set[int]]) -> Iterator[list[int]]:
+def dependencies(supports: Iterable[Support]) -> Iterator[list[int]]:
     """For each set that is the sum (mod 2) of earlier ones, their indices and then its own.
 
     >>> list(dependencies([{1, 2}, {3}, {2, 3}, {1}, set()]))
@@ -235,6 +236,9 @@ def dependencies(supports: Iterable[Support | set[int]]) -> Iterator[list[int]]:
     columns: dict[int, int] = {}
     pivots: dict[int, tuple[int, set[int]]] = {}
     for index, support in enumerate(supports):
+        if not support:
+            yield [index]
+            continue
         if len(support) == 1 and (only := min(support)) not in singles and only not in columns:
             singles[only] = index
             continue
@@ -252,26 +256,21 @@ def dependencies(supports: Iterable[Support | set[int]]) -> Iterator[list[int]]:
             yield sorted(members)
 
 
-def _product(parities: Iterable[Parity]) -> Parity:
-    """The product, at the site of its last factor."""
-    factors = list(parities)
-    if len(factors) == 1:
-        return factors[0]
-    qubits, records = set[int](), set[int]()
-    for factor in factors:
-        qubits ^= factor.qubits
-        records ^= factor.records
-    return Parity(frozenset(qubits), frozenset(records), factors[-1].site)
+def _product(parities: Sequence[Parity], members: Sequence[int]) -> Parity:
+    """The product of some of the parities, at the site of the last."""
+    if len(members) == 1:
+        return parities[members[0]]
+    qubits = records = _NONE
+    for index in members:
+        qubits, records = qubits ^ parities[index].qubits, records ^ parities[index].records
+    return Parity(qubits or _NONE, records, parities[members[-1]].site)
 
 
 def _without(parity: Parity, records: Mapping[int, int]) -> Parity:
     """The parity with each measured qubit replaced by its record."""
-    measured = [qubit for qubit in parity.qubits if qubit in records]
-    results = parity.records.union(records[qubit] for qubit in measured)
-    return Parity(parity.qubits.difference(measured), results, parity.site)
+    results = parity.records.union([records[qubit] for qubit in parity.qubits if qubit in records])
+    return Parity(parity.qubits.difference(records) or _NONE, results, parity.site)
 
 
 def _later(parity: Parity, shift: int) -> Parity:
-    return Parity(
-        parity.qubits, frozenset(record + shift for record in parity.records), parity.site
-    )
+    return Parity(parity.qubits, frozenset([r + shift for r in parity.records]), parity.site)

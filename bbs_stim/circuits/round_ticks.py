@@ -26,18 +26,18 @@ def reset_tick(places: Places, joining: Mapping[int, str], *, ancillas: bool = T
     return Tick({"RX": _qubits(targets["X"]), "R": _qubits(targets["Z"])}, _qubits(places.data))
 
 
-def gate_ticks(round_: Round) -> Iterator[Tick]:
+def gate_ticks(round_: Round, qubit_count: int) -> Iterator[Tick]:
     """One tick for each layer, with the data followed through any swaps."""
-    data = set(round_.start.data)
+    holds_data = np.zeros(qubit_count, dtype=bool)
+    holds_data[_qubits(round_.start.data)] = True
     for layer in round_.layers:
         operations = {
             name: _qubits([q for gate in layer if gate.name == name for q in gate[1:]])
             for name in ("CX", "CXSWAP")
         }
-        yield Tick(operations, _qubits(sorted(data)))
-        for pair in operations["CXSWAP"].reshape(-1, 2).tolist():
-            if (pair[0] in data) != (pair[1] in data):
-                data.symmetric_difference_update(pair)
+        yield Tick(operations, np.flatnonzero(holds_data))
+        swapped = operations["CXSWAP"].reshape(-1, 2)
+        holds_data[swapped] = holds_data[swapped[:, ::-1]]
 
 
 def measure_tick(round_: Round, following: Round | None, annotations: Sequence[str]) -> Tick:

@@ -5,7 +5,9 @@ each in a known basis. Each round records its X checks, then its Z checks, then 
 which should still be |0> and so flag their own faults. `parities` derives the detectors.
 """
 
+import gc
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
 
@@ -61,12 +63,25 @@ def staged_circuit(
     """The circuit of stages on one chip, with detectors for the checks of the `detected` bases."""
     coordinates = stages[0].extraction.coordinates
     assembler = _Assembler(detected, measure_reset=noise.gates == "CX")
-    blocks = [block for stage in stages for block in assembler.blocks(stage)]
+    with _no_garbage_collection():
+        blocks = [block for stage in stages for block in assembler.blocks(stage)]
     last = blocks[-1].ticks[-1]
     blocks[-1].ticks[-1] = replace(last, annotations=(*last.annotations, *assembler.observables()))
     if noise.gates == "CZ":
         blocks = [Block(with_cz_gates(b.ticks, len(coordinates)), b.repetitions) for b in blocks]
     return noisy_circuit(blocks, coordinates, noise)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Parities are many small sets with no cycles. Scanning them would take a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 class _Assembler:
@@ -89,13 +104,14 @@ class _Assembler:
         opening = reset_tick(places, stage.joining, ancillas=stage.rounds > 0)
         opening = replace(opening, prepares_data=is_first)
         checks = [_checks(stage.extraction, round_, labels) for round_ in cycle]
+        gates = [list(gate_ticks(round_, len(stage.extraction.coordinates))) for round_ in cycle]
 
         def round_ticks(index: int) -> list[Tick]:
             round_, following = cycle[index % len(cycle)], cycle[(index + 1) % len(cycle)]
             ticks = [opening] if index == 0 else [] if fused else [reset_tick(round_.start, {})]
             notes = self._measure_checks(stage, round_, checks[index % len(cycle)], index)
             first, *rest = [
-                *gate_ticks(round_),
+                *gates[index % len(cycle)],
                 measure_tick(round_, following if fused else None, notes),
             ]
             return [*ticks, replace(first, opens_round=True), *rest]

@@ -69,6 +69,10 @@ class Command(TyperCommand):
                 placeholder = option.metavar or _PLACEHOLDERS.get(name, name.upper())
                 option.metavar = f"{placeholder} ..." if option.multiple else placeholder
 
+    def get_help(self, ctx: Any) -> str:
+        """The help, without the Python type that typer puts after an argument."""
+        return re.sub(r" <list\[\w+\]>", "", super().get_help(ctx))
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         args = self._with_lists_spelled_out(args)
         given = self.make_parser(ctx).parse_args(list(args))[2]
