@@ -1,4 +1,4 @@
-"""What the decoders share: recorded settings, and one way in and out for shots."""
+"""What the decoders share: recorded settings, and the checks on the shots they are given."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -35,7 +35,7 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     predict: Predictor
     settings: Settings
     heralds: Heralds | None = None
-    _turn: Lock = field(default_factory=Lock, repr=False)  # ldpc's decoders hold one shot's state
+    _lock: Lock = field(default_factory=Lock, repr=False)  # ldpc's decoders hold one shot's state
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
         """Predict each shot's observable flips. Both arrays have a bit-packed row a shot."""
@@ -46,7 +46,7 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         if len(self.problem.priors) == 0 and events.any():
             raise impossible_shot(f"shot {events.any(axis=1).argmax()}")
         if events.any():
-            with self._turn:
+            with self._lock:
                 flips ^= self.predict(np.ascontiguousarray(events))
         return flips
 
@@ -119,12 +119,12 @@ class Decoder(sinter.Decoder):  # type: ignore[misc]
         """Return the decoding function, and any settings that had to be adjusted for it."""
         raise NotImplementedError
 
-    def _settle(self, name: str, value: object) -> None:
+    def _set_field(self, name: str, value: object) -> None:
         """Replace a field by its validated form, a plain Python value."""
         object.__setattr__(self, name, value)
 
-    def _settle_integer(self, name: str, low: int, high: int) -> None:
-        self._settle(name, require_integer(name, getattr(self, name), low, high))
+    def _require_integer(self, name: str, low: int, high: int) -> None:
+        self._set_field(name, require_integer(name, getattr(self, name), low, high))
 
-    def _settle_number(self, name: str, low: float, high: float) -> None:
-        self._settle(name, require_number(name, getattr(self, name), low, high))
+    def _require_number(self, name: str, low: float, high: float) -> None:
+        self._set_field(name, require_number(name, getattr(self, name), low, high))

@@ -45,7 +45,7 @@ class Heralds:
         priors[fired.indices] = (1 - bias[fired.indices]) / 2
         return priors
 
-    def checks_of(self, events: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    def without_heralds(self, events: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """One shot's unpacked events, with the heralds cleared."""
         checks = events.copy()
         checks[self.detectors] = 0
@@ -66,7 +66,7 @@ class Heralds:
         for error in np.flatnonzero(self.priors(events) >= 0.5 - 1e-9).tolist():
             if (bits := reduced(self._bits[error])) >> count:
                 pivots[bits.bit_length()] = bits
-        rest = reduced(_as_bits(np.flatnonzero(self.checks_of(events)).tolist(), count))
+        rest = reduced(_as_bits(np.flatnonzero(self.without_heralds(events)).tolist(), count))
         return None if rest >> count else rest
 
     @cached_property
@@ -98,7 +98,7 @@ def find_heralds(model: ErrorMatrices) -> Heralds | None:
     }
     if len(channels) <= _LEAST_SHARE * checks.shape[0]:
         return None
-    return _without_heralds(model, symptoms, channels)
+    return _split_off_heralds(model, symptoms, channels)
 
 
 def _is_channel(
@@ -113,13 +113,13 @@ def _is_channel(
     return bool(closed and chances.get(0, 0) >= max(chances.values()) * (1 - 1e-9))
 
 
-def _without_heralds(
+def _split_off_heralds(
     model: ErrorMatrices, symptoms: list[Symptom], channels: dict[int, list[int]]
 ) -> Heralds:
     """Weigh each outcome against the identity, which flips the herald alone.
 
     If the herald fired, one of the two happened. If not, the model allows that both did: that
-    faint chance is kept, so that nothing is lost if the detector is a parity check after all.
+    small chance is kept, so that nothing is lost if the detector is a parity check after all.
     """
     errors = dict(enumerate(zip(model.priors.tolist(), symptoms, strict=True)))
     fired: list[tuple[int, Symptom, float]] = []

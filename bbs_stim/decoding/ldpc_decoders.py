@@ -13,8 +13,8 @@ from bbs_stim.decoding.problem import Bytes, Problem
 from bbs_stim.errors import require_choice
 from bbs_stim.limits import MAX_OSD_BYTES
 
-_SUSPECTS = 10_000
-_FAINTEST, _EVEN = 1e-300, 0.499  # ldpc takes a belief of exactly 0 for an error
+_SWEPT_COLUMNS = 10_000
+_PRIOR_RANGE = 1e-300, 0.499  # ldpc takes a belief of exactly 0 for an error
 _SAFE_ITERATIONS = 100  # so few cannot take min-sum's messages to infinity
 
 
@@ -32,10 +32,10 @@ class _BeliefDecoder(Decoder):
 
     def __post_init__(self) -> None:
         methods, schedules = ("minimum_sum", "product_sum"), ("serial", "parallel")
-        self._settle("bp_method", require_choice("bp_method", self.bp_method, methods))
-        self._settle("schedule", require_choice("schedule", self.schedule, schedules))
-        self._settle_integer("max_iter", 1, 1_000_000)
-        self._settle_number("ms_scaling_factor", 0.01, 1)
+        self._set_field("bp_method", require_choice("bp_method", self.bp_method, methods))
+        self._set_field("schedule", require_choice("schedule", self.schedule, schedules))
+        self._require_integer("max_iter", 1, 1_000_000)
+        self._require_number("ms_scaling_factor", 0.01, 1)
 
     @property
     def revision(self) -> int:
@@ -58,7 +58,7 @@ class BpOsd(_BeliefDecoder):
 
     The order cannot exceed the model's number of columns less its rank, and is clamped to it.
     ldpc's sweep needs the square of that number in bytes. Where that is too much, it is made over
-    the 10,000 errors that BP suspects most.
+    the 10,000 errors that BP finds likeliest.
     """
 
     algorithm = "bposd"
@@ -67,7 +67,7 @@ class BpOsd(_BeliefDecoder):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._settle_integer("osd_order", 0, 1_000)
+        self._require_integer("osd_order", 0, 1_000)
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
         free = _free_columns(problem)
@@ -75,8 +75,8 @@ class BpOsd(_BeliefDecoder):
         if not order or free * (free + order * (order - 1) // 2) <= MAX_OSD_BYTES:
             find = partial(_find_errors, self._ldpc_decoder(problem, order))
             return partial(_decode_each, find, problem), {"osd_order": order}
-        find = partial(self._sweep_suspects, self._ldpc_decoder(problem, 0))
-        adjusted: Settings = {"osd_order": order, "osd_columns": _SUSPECTS}
+        find = partial(self._sweep_likeliest, self._ldpc_decoder(problem, 0))
+        adjusted: Settings = {"osd_order": order, "osd_columns": _SWEPT_COLUMNS}
         return partial(_decode_each, find, problem), adjusted
 
     def _ldpc_decoder(self, problem: Problem, order: int) -> ldpc.BpOsdDecoder:
@@ -85,13 +85,13 @@ class BpOsd(_BeliefDecoder):
             **self._belief_arguments(problem), osd_method=method, osd_order=order
         )
 
-    def _sweep_suspects(self, osd_0: Any, problem: Problem, events: Bytes) -> Bytes:
-        """Improve OSD-0's answer by a sweep over the errors that BP suspects most."""
+    def _sweep_likeliest(self, osd_0: Any, problem: Problem, events: Bytes) -> Bytes:
+        """Improve OSD-0's answer by a sweep over the errors that BP finds likeliest."""
         errors = _find_errors(osd_0, problem, events)
         if osd_0.converge:
             return errors
-        suspects = np.argsort(osd_0.log_prob_ratios, kind="stable")[:_SUSPECTS]
-        columns = np.union1d(suspects, np.flatnonzero(errors))
+        likeliest = np.argsort(osd_0.log_prob_ratios, kind="stable")[:_SWEPT_COLUMNS]
+        columns = np.union1d(likeliest, np.flatnonzero(errors))
         checks, priors = problem.checks[:, columns], np.asarray(osd_0.channel_probs)[columns]
         part = replace(problem, checks=checks, priors=priors, heralds=None)
         sweep = self._ldpc_decoder(part, min(self.osd_order, _free_columns(part)))
@@ -116,7 +116,7 @@ class BpLsd(_BeliefDecoder):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._settle_integer("lsd_order", 0, 12)
+        self._require_integer("lsd_order", 0, 12)
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
         order = min(self.lsd_order, _free_columns(problem))
@@ -131,7 +131,7 @@ class BpLsd(_BeliefDecoder):
 
 def _free_columns(problem: Problem) -> int:
     detectors, errors = problem.checks.shape
-    return errors - (detectors - problem.conserved.shape[0])
+    return errors - (detectors - problem.even_sets.shape[0])
 
 
 def _decode_each(
@@ -151,8 +151,8 @@ def _find_errors(decoder: Any, problem: Problem, events: Bytes) -> Bytes:
     beliefs are then NaN or tied, and the second stage would sort the errors at random.
     """
     if problem.heralds is not None:
-        decoder.update_channel_probs(problem.heralds.priors(events).clip(_FAINTEST, _EVEN).tolist())
-        events = problem.heralds.checks_of(events)
+        decoder.update_channel_probs(problem.heralds.priors(events).clip(*_PRIOR_RANGE).tolist())
+        events = problem.heralds.without_heralds(events)
     errors: Bytes = decoder.decode(events)
     if decoder.bp_method == "minimum_sum" and decoder.iter <= _SAFE_ITERATIONS:
         return errors

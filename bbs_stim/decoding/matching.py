@@ -36,7 +36,7 @@ class Matching(Decoder):
             raise InputError(
                 f"trust_decomposition must be True or False, not {self.trust_decomposition!r}."
             )
-        self._settle("trust_decomposition", bool(self.trust_decomposition))
+        self._set_field("trust_decomposition", bool(self.trust_decomposition))
 
     def _matrices(self, dem: stim.DetectorErrorModel, whole: ErrorMatrices) -> ErrorMatrices:
         edges = _edges(dem, "pymatching", self.trust_decomposition)
@@ -60,7 +60,7 @@ def require_graphlike(dem: stim.DetectorErrorModel, decoder_name: str) -> None:
 def _edges(dem: stim.DetectorErrorModel, name: str, trusting: bool) -> list[tuple[float, Symptom]]:
     errors = list(decomposed_errors(dem))
     if not trusting:
-        errors = _one_piece_a_graph(errors)
+        errors = _one_piece_per_graph(errors)
     edges = [(probability, piece) for probability, pieces in errors for piece in pieces]
     for _, edge in edges:
         if len(edge.detectors) > 2:
@@ -68,7 +68,7 @@ def _edges(dem: stim.DetectorErrorModel, name: str, trusting: bool) -> list[tupl
     return edges
 
 
-def _one_piece_a_graph(
+def _one_piece_per_graph(
     errors: list[tuple[float, list[Symptom]]],
 ) -> list[tuple[float, list[Symptom]]]:
     """Join the pieces of each error that lie in the same connected graph."""

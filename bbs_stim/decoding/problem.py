@@ -39,18 +39,18 @@ class Problem:
         return np.log1p(-self.priors) - np.log(self.priors)
 
     @cached_property
-    def conserved(self) -> "csr_matrix[np.uint8]":
+    def even_sets(self) -> "csr_matrix[np.uint8]":
         """A basis of the sets of detectors in which every error flips an even number."""
         return csr_matrix(mod2.nullspace(self.checks.T.tocsr()), dtype=np.uint8)
 
     def impossible_shots(self, events: Bytes) -> NDArray[np.intp]:
         """The rows of bit-packed events that no set of errors produces."""
-        if self.conserved.shape[0] == 0:
+        if self.even_sets.shape[0] == 0:
             return np.empty(0, np.intp)
         bits = unpack(events, self.checks.shape[0])
         if self.heralds is not None:
             bits[:, self.heralds.detectors] = 0
-        return np.flatnonzero(_parities(self.conserved, bits.T).any(axis=0))
+        return np.flatnonzero(_parities(self.even_sets, bits.T).any(axis=0))
 
     def require_possible(self, events: Bytes, first_shot: int = 0) -> None:
         """Refuse bit-packed shots unless some set of errors produces each of them."""

@@ -1,9 +1,8 @@
-"""Improving a shot's answer with the good parts of what min-sum now believes.
+"""Improving a shot's answer (its best set of errors so far) from min-sum's hard decision.
 
-The errors on which the two differ fall into clusters that share no detector. Adopting the beliefs
-on one cluster has no effect on the worth of another, so each is judged alone. A shot with several
-hard spots is then solved once each spot has been, on whichever leg, and not only when one leg
-happens to solve them all.
+The errors on which the two differ fall into clusters that share no detector. Taking the hard
+decision on one cluster does not change what another would gain, so each is judged alone. Separate
+groups of detection events can then be solved on different legs, and need not all be on one.
 """
 
 import numpy as np
@@ -12,25 +11,25 @@ from bbs_stim.decoding.problem import Bytes
 from bbs_stim.decoding.relay_arrays import Answers, Beliefs, Counts, Graph, inner
 from bbs_stim.decoding.simd import load, sign_bits
 
-EVENT_WORTH = 1 << 32
+EVENT_WEIGHT = 1 << 32
 """Explaining one more event outweighs any difference in likelihood."""
 
 
 @inner
-def list_disputes(graph: Graph, beliefs: Beliefs, answers: Answers) -> tuple[int, int]:
-    """Fill the lists of disputes. Return their length, and the lanes that have not converged."""
+def list_differences(graph: Graph, beliefs: Beliefs, answers: Answers) -> tuple[int, int]:
+    """Fill `answers.differing`. Return its length, and the lanes where BP has not converged."""
     starts, detectors, totals = graph.error_starts, graph.detectors, beliefs.totals
-    chosen, unexplained, disputed, disputes = answers
+    chosen, unexplained, differing, differing_lanes = answers
     count = np.uint64(0)
     for error in range(len(chosen)):  # always writing is faster than a mispredicted branch
         lanes = sign_bits(load(totals, error)) ^ chosen[error]
-        disputed[count], disputes[count] = error, lanes
+        differing[count], differing_lanes[count] = error, lanes
         count += np.uint64(lanes != 0)
     wrong = unexplained.copy()
     for index in range(count):
-        error = disputed[index]
+        error = differing[index]
         for edge in range(starts[error], starts[error + 1]):
-            wrong[detectors[edge]] ^= disputes[index]
+            wrong[detectors[edge]] ^= differing_lanes[index]
     unconverged = 0
     for detector in range(len(wrong)):
         unconverged |= wrong[detector]
@@ -44,27 +43,27 @@ def adopt_improvements(
     """Adopt each cluster that explains more events, or as many with likelier errors.
 
     `flips`, the shot's prediction, is kept up to date. Return the change in the number of
-    unexplained events, and whether the prediction changed.
+    unexplained events, and whether the prediction changed. Clusters come from union-find.
     """
     starts, detectors, priors = graph.error_starts, graph.detectors, graph.priors
-    chosen, unexplained, disputed, disputes = answers
-    own, parents, gains, wrong = scratch[0], scratch[1], scratch[2], scratch[3]
+    chosen, unexplained, differing, differing_lanes = answers
+    errors, parents, gains, wrong = scratch[0], scratch[1], scratch[2], scratch[3]
     size = np.intp(0)
     for index in range(count):
-        own[size] = disputed[index]
-        size += np.intp(disputes[index] >> lane & 1)
+        errors[size] = differing[index]
+        size += np.intp(differing_lanes[index] >> lane & 1)
     for index in range(size):
-        for edge in range(starts[own[index]], starts[own[index] + 1]):
+        for edge in range(starts[errors[index]], starts[errors[index] + 1]):
             detector = detectors[edge]
             parents[detector], gains[detector] = detector, 0
             wrong[detector] = unexplained[detector] >> lane & 1
     for index in range(size):
-        error = own[index]
+        error = errors[index]
         cluster = _root(parents, detectors[starts[error]])
         gains[cluster] += priors[error] if chosen[error] >> lane & 1 else -priors[error]
         for edge in range(starts[error], starts[error + 1]):
             detector = detectors[edge]
-            gains[cluster] += EVENT_WORTH if wrong[detector] else -EVENT_WORTH
+            gains[cluster] += EVENT_WEIGHT if wrong[detector] else -EVENT_WEIGHT
             wrong[detector] ^= 1
             other = _root(parents, detector)
             if other != cluster:
@@ -72,7 +71,7 @@ def adopt_improvements(
                 gains[cluster] += gains[other]
     before, change = flips.copy(), 0
     for index in range(size):
-        error = own[index]
+        error = errors[index]
         if gains[_root(parents, detectors[starts[error]])] > 0:
             change += _toggle(graph, answers, error, lane, flips)
     differs = False

@@ -6,9 +6,7 @@ signs of a wrong format or width that we refuse, since every later shot could be
 
 import io
 import math
-import os
 import re
-import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -62,9 +60,9 @@ class ShotReader:
         """The number of shots, if the file's size tells it. Ask before reading any."""
         if self.format not in ("b8", "ptb64") or not self.file.seekable():
             return None
-        if not stat.S_ISREG((status := os.fstat(self.file.fileno())).st_mode):
-            return None
-        return self._shots_in(status.st_size - self.file.tell())
+        start, end = self.file.tell(), self.file.seek(0, io.SEEK_END)
+        self.file.seek(start)
+        return self._shots_in(end - start)
 
     def _refusal(self, offset: int, problem: str) -> InputError:
         """The error for the shot that lies `offset` shots into the batch being read."""

@@ -38,7 +38,7 @@ def test_a_sweep_too_large_for_memory_is_made_over_the_likeliest_errors(monkeypa
     dem, weak = circuit.detector_error_model(), {"max_iter": 3, "schedule": "parallel"}
     whole, none = (failures(BpOsd(osd_order=order, **weak), dem, 600) for order in (7, 0))
     monkeypatch.setattr("bbs_stim.decoding.ldpc_decoders.MAX_OSD_BYTES", 0)
-    monkeypatch.setattr("bbs_stim.decoding.ldpc_decoders._SUSPECTS", 250)
+    monkeypatch.setattr("bbs_stim.decoding.ldpc_decoders._SWEPT_COLUMNS", 250)
     assert BpOsd().compile_decoder_for_dem(dem=dem).settings["osd_columns"] == 250
     assert failures(BpOsd(**weak), dem, 600) < (whole + none) / 2 < none
 

@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from bbs_stim.decoding import simd as vectors
+from bbs_stim.decoding import simd
 from bbs_stim.decoding.simd import LANES, load, store, zero_rows
 
 
@@ -15,12 +15,12 @@ def every_operation(left, right, out):
             a * b,
             a ^ b,
             a == b,
-            vectors.high_product(a, b),
-            vectors.minimum(vectors.absolute(a), vectors.absolute(b)),
-            vectors.maximum(vectors.absolute(a), vectors.absolute(b)),
-            vectors.negated(a, b),
-            vectors.where_negative(a, b, vectors.broadcast(-7)),
-            vectors.from_bits(vectors.sign_bits(a) >> 1),
+            simd.high_product(a, b),
+            simd.minimum(simd.absolute(a), simd.absolute(b)),
+            simd.maximum(simd.absolute(a), simd.absolute(b)),
+            simd.negated(a, b),
+            simd.where_negative(a, b, simd.broadcast(-7)),
+            simd.from_bits(simd.sign_bits(a) >> 1),
         )
         for index in range(len(results)):
             store(out, index * len(left) + row, results[index])
