@@ -20,7 +20,7 @@ from pathlib import Path
 import bbs_stim as bbs
 from bbs_stim.circuits.schedules.default_schedule import schedule_of
 from bbs_stim.circuits.schedules.hook_failures import Memory
-from bbs_stim.circuits.schedules.hook_logicals import some_operators
+from bbs_stim.circuits.schedules.hook_logicals import sampled_operators
 from bbs_stim.circuits.schedules.pattern_ranking import light_operators
 from bbs_stim.circuits.schedules.validity import Gates, layers_of
 from bbs_stim.codes import catalog
@@ -77,7 +77,9 @@ def bounded(code):
     sides = []
     for basis, distance in (("X", code.distance.z), ("Z", code.distance.x)):
         memory = Memory(gates, layers_of(order)[None], basis)
-        seen = some_operators(memory.hooked, light_operators(code, basis), distance.upper, 300, 0)
+        seen = sampled_operators(
+            memory.hooked, light_operators(code, basis), distance.upper, 300, 0
+        )
         sides.append(memory.bounds(memory.lightest_failure(seen, distance.upper), 1_500_000))
     return Schedule((order,), *sides)
 

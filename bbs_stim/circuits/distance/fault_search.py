@@ -1,7 +1,7 @@
 """The lightest undetected logical error that takes at most one outcome from each channel.
 
 The distance solver treats all outcomes as independent, which gives a lower bound. If its witness
-needs two outcomes of one channel, that channel's outcomes are split into two halves and each case
+needs two outcomes of one channel, that channel's outcomes are split into two halves and each branch
 is solved again: branch and bound. Most circuits need no branching.
 """
 
@@ -33,8 +33,8 @@ class FaultTable(Generic[F]):
     """The channels read so far.
 
     Attributes:
-        free: Outcomes of closed channels, those in which any two outcomes add up to a third or to
-            nothing. Each has the number of one such channel, and the fault.
+        free: Outcomes of closed channels, in which any two add up to a third or to nothing and so
+            need not exclude each other. Each maps to the number of one such channel, and the fault.
         exclusive: The other channels.
         complete: Whether every channel has been read.
     """
@@ -64,11 +64,11 @@ class FaultTable(Generic[F]):
         self.complete = True
 
 
-class _Case(NamedTuple):
-    """The errors that use no `barred` outcome of a channel. None is lighter than `lower`."""
+class _Branch(NamedTuple):
+    """The errors that use no `excluded` outcome of a channel. None is lighter than `lower`."""
 
     lower: int
-    barred: tuple[tuple[int, frozenset[Flips]], ...]
+    excluded: tuple[tuple[int, frozenset[Flips]], ...]
 
 
 class FaultSearch(Generic[F]):
@@ -80,27 +80,27 @@ class FaultSearch(Generic[F]):
 
     def __init__(self, table: FaultTable[F]) -> None:
         self.witness: dict[Flips, F] = {}
-        self._table, self._cases = table, [_Case(1, ())]
+        self._table, self._branches = table, [_Branch(1, ())]
         self._free_rows = set(chain.from_iterable(table.free)) if table.exclusive else set()
 
     @property
     def finished(self) -> bool:
         """Whether the witness is proved the lightest or, if it is empty, that there is none."""
-        return not self._cases
+        return not self._branches
 
     @property
     def lower(self) -> int:
         """No error is lighter than this."""
         if not self._table.complete:
             return 1
-        return min((case.lower for case in self._cases), default=len(self.witness))
+        return min((branch.lower for branch in self._branches), default=len(self.witness))
 
     def advance(self, effort: Effort, progress: bool) -> None:
-        """Solve one case: the newest until there is a witness, then that of the lowest bound."""
-        newest = self._cases[::-1]
-        case = min(newest, key=lambda case: case.lower) if self.witness else newest[0]
-        self._cases.remove(case)
-        channels = self._open_channels(case)
+        """Solve one branch: the newest until there is a witness, then that of the lowest bound."""
+        newest = self._branches[::-1]
+        branch = min(newest, key=lambda branch: branch.lower) if self.witness else newest[0]
+        self._branches.remove(branch)
+        channels = self._usable_outcomes(branch)
         columns = list(dict.fromkeys(chain(self._table.free, *channels.values())))
         name = "distance of independent outcomes" if channels else "circuit distance"
         name += "" if self._table.complete else " among the faults read"
@@ -108,12 +108,12 @@ class FaultSearch(Generic[F]):
             [found] = prove_distances({name: _parts(columns)}, finite_field(2), effort, progress)
         except NoLogicalError:
             return
-        case = case._replace(lower=max(case.lower, found.lower))
-        self._cases += self._accept_or_split([columns[c] for c in found.witness], case, channels)
-        self._cases = [case for case in self._cases if case.lower < (len(self.witness) or inf)]
+        branch = branch._replace(lower=max(branch.lower, found.lower))
+        left = self._accept_or_split([columns[c] for c in found.witness], branch, channels)
+        self._branches = [b for b in self._branches + left if b.lower < (len(self.witness) or inf)]
 
-    def _open_channels(self, case: _Case) -> dict[int, set[Flips]]:
-        """The outcomes of exclusive channels that the lightest error of a case may need.
+    def _usable_outcomes(self, branch: _Branch) -> dict[int, set[Flips]]:
+        """The outcomes of exclusive channels that the lightest error of a branch may need.
 
         A detector that only one channel flips, such as a herald's own, could not be flipped back,
         so the outcomes that flip it are dropped. That may leave more such detectors.
@@ -122,8 +122,8 @@ class FaultSearch(Generic[F]):
             number: {flips for flips in outcomes if flips not in self._table.free}
             for number, outcomes in enumerate(self._table.exclusive)
         }
-        for number, barred in case.barred:
-            channels[number] -= barred
+        for number, excluded in branch.excluded:
+            channels[number] -= excluded
         flipped_by = defaultdict(set)
         for number, outcomes in channels.items():
             for row in NOTHING.union(*outcomes) - self._free_rows:
@@ -141,9 +141,9 @@ class FaultSearch(Generic[F]):
         return {number: outcomes for number, outcomes in channels.items() if outcomes}
 
     def _accept_or_split(
-        self, error: list[Flips], case: _Case, channels: dict[int, set[Flips]]
-    ) -> list[_Case]:
-        """Keep an error if each outcome can have a channel to itself. Return the cases left."""
+        self, error: list[Flips], branch: _Branch, channels: dict[int, set[Flips]]
+    ) -> list[_Branch]:
+        """Keep an error if each outcome can have a channel to itself. Return the branches left."""
         wanted = [flips for flips in error if flips not in self._table.free]
         owners = _matching(wanted, channels, len(self._table.exclusive))
         if -1 not in owners:
@@ -151,13 +151,13 @@ class FaultSearch(Generic[F]):
             for flips, number in zip(wanted, owners, strict=True):
                 witness[flips] = self._table.exclusive[number][flips]
             self.witness = min(self.witness or witness, witness, key=len)
-            return [case]
+            return [branch]
         unmatched = wanted[owners.index(-1)]
         number = next(number for number, outcomes in channels.items() if unmatched in outcomes)
         matched = wanted[owners.index(number)]
         order = [unmatched, *sorted(channels[number] - {unmatched, matched}, key=sorted), matched]
         halves = order[: len(order) // 2], order[len(order) // 2 :]
-        return [_Case(case.lower, (*case.barred, (number, frozenset(half)))) for half in halves]
+        return [_Branch(branch.lower, (*branch.excluded, (number, frozenset(h)))) for h in halves]
 
     def _free_faults(self, error: Iterable[Flips]) -> dict[Flips, F]:
         """Faults for free outcomes, with any two of one channel replaced by their sum."""

@@ -36,10 +36,10 @@ _OUTCOMES = {
     "HERALDED_ERASE": list("IXYZ"),
     "HERALDED_PAULI_CHANNEL_1": list("IXYZ"),
 }
-_IDLE = "QUBIT_COORDS", "SHIFT_COORDS", "I_ERROR", "II_ERROR"
+_NO_EFFECT = "QUBIT_COORDS", "SHIFT_COORDS", "I_ERROR", "II_ERROR"
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     """Where noise acts: on which of an instruction's `target_groups()`, writing which record."""
 
     address: Address
@@ -48,7 +48,7 @@ class Place(NamedTuple):
     record: int | None
 
 
-Fault = tuple[Place, str]  # with the Pauli, if any, that it puts on each target of the group
+Fault = tuple[Location, str]  # with the Pauli, if any, that it puts on each target of the group
 
 
 def circuit_channels(circuit: stim.Circuit) -> Iterator[dict[Flips, Fault]]:
@@ -68,7 +68,7 @@ def circuit_channels(circuit: stim.Circuit) -> Iterator[dict[Flips, Fault]]:
     for address, instruction in _backwards(circuit, (), 0):
         yield from reader.undo(instruction, address)
         yield {}  # lets the caller look at the clock in a long stretch without noise
-    yield reader.elses
+    yield reader.pending
 
 
 def model_channels(model: stim.DetectorErrorModel) -> Iterator[dict[Flips, None]]:
@@ -130,7 +130,7 @@ class _BackwardReader:
 
     def __init__(self, circuit: stim.Circuit) -> None:
         self.flips: dict[int, Flips] = {}
-        self.elses: dict[Flips, Fault] = {}  # the ELSE_CORRELATED_ERRORs that await their E
+        self.pending: dict[Flips, Fault] = {}  # the ELSE_CORRELATED_ERRORs that await their E
         self.ticks: int = circuit.num_ticks
         self.records: int = circuit.num_measurements
         self.detectors: int = circuit.num_detectors
@@ -159,7 +159,7 @@ class _BackwardReader:
             self._unitary(instruction)
         elif _gate(name).is_reset or _gate(name).produces_measurements:
             yield from self._collapse(instruction, address)
-        elif name not in _IDLE:
+        elif name not in _NO_EFFECT:
             raise InputError(f"bbs_stim does not know stim's instruction {name}.")
 
     def _include(self, instruction: stim.CircuitInstruction, row: int) -> None:
@@ -173,20 +173,20 @@ class _BackwardReader:
     ) -> Iterator[dict[Flips, Fault]]:
         [chance] = instruction.gate_args_copy()
         if chance == 1:
-            self.elses = {}  # nothing after a certain outcome can happen
+            self.pending = {}  # nothing after a certain outcome can happen
         if chance:
             paulis = group_paulis(instruction.name, instruction.targets_copy())
-            place = Place(address, self.ticks, 0, None)
-            self.elses[self._flips_of(paulis)] = place, "".join(pauli for _, pauli in paulis)
+            place = Location(address, self.ticks, 0, None)
+            self.pending[self._flips_of(paulis)] = place, "".join(pauli for _, pauli in paulis)
         if instruction.name == "E":
-            yield self.elses
-            self.elses = {}
+            yield self.pending
+            self.pending = {}
 
     def _pauli_channels(
         self, instruction: stim.CircuitInstruction, address: Address
     ) -> Iterator[dict[Flips, Fault]]:
         # Of outcomes that flip the same, the last is kept: one with the fewest Paulis and Ys.
-        outcomes = sorted(possible_outcomes(instruction), key=_plainness)
+        outcomes = sorted(possible_outcomes(instruction), key=_simplicity)
         numbered = [(int(o.translate(str.maketrans("IXYZ", "0123")), 4), o) for o in outcomes]
         heralded = instruction.name in HERALDED
         for index, group in reversed(list(enumerate(instruction.target_groups()))):
@@ -197,7 +197,7 @@ class _BackwardReader:
                 x, z = self.flips.get(slot, NOTHING), self.flips.get(slot + 1, NOTHING)
                 own = NOTHING, x, x ^ z, z
                 table = [a ^ b if a and b else a or b for a in own for b in table]
-            place = Place(address, self.ticks, index, record)
+            place = Location(address, self.ticks, index, record)
             yield {table[number]: (place, outcome) for number, outcome in numbered}
 
     def _collapse(
@@ -212,7 +212,7 @@ class _BackwardReader:
                 record, wrong = self._last_record()
                 self._add_to_anticommuting(group_paulis(name, group), wrong)
                 if noisy:
-                    yield {wrong: (Place(address, self.ticks, index, record), "")}
+                    yield {wrong: (Location(address, self.ticks, index, record), "")}
 
     def _unitary(self, instruction: stim.CircuitInstruction) -> None:
         images = _images(instruction.name)
@@ -255,7 +255,7 @@ class _BackwardReader:
                     self.flips[slot] = self.flips.get(slot, NOTHING) ^ flips
 
 
-def _plainness(outcome: str) -> tuple[int, int]:
+def _simplicity(outcome: str) -> tuple[int, int]:
     return outcome.count("I"), -outcome.count("Y")
 
 

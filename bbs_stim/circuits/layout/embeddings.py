@@ -23,7 +23,7 @@ from bbs_stim.circuits.layout.lattice_bases import candidate_bases
 OBJECTIVES = ("neighbours", "reach")
 
 _WINDOW = np.array(sorted(product(range(-2, 3), repeat=2), key=np.linalg.norm), dtype=np.int64)
-_NEVER = np.iinfo(np.int64).max
+_FORBIDDEN = np.iinfo(np.int64).max
 
 
 @dataclass(frozen=True)
@@ -70,10 +70,10 @@ def embeddings(
 ) -> tuple[Embedding, ...]:
     """Each candidate basis with its best shifts, from the best to the worst."""
     bases = candidate_bases(a, b)
-    halves = [_Shifts(bases, a, (1, 0)), _Shifts(bases, b, (0, 1))]
-    allowed = [half.allowed_reach(objective) for half in halves]
+    tiles = [_Shifts(bases, a, (1, 0)), _Shifts(bases, b, (0, 1))]
+    allowed = [tile.allowed_reach(objective) for tile in tiles]
     cap = np.maximum(*(reach.min(axis=1, keepdims=True) for reach in allowed))
-    first, second = (half.best(reach <= cap) for half, reach in zip(halves, allowed, strict=True))
+    first, second = (tile.best(reach <= cap) for tile, reach in zip(tiles, allowed, strict=True))
     found = [
         Embedding(
             basis=(tuple(basis[0]), tuple(basis[1])),
@@ -106,9 +106,9 @@ class _Shifts:
         self.wiring = squares.sum(axis=2)
 
     def allowed_reach(self, objective: str) -> Integers:
-        """The reach of each shift, or `_NEVER` if it gives up neighbours that are wanted."""
+        """The reach of each shift, or `_FORBIDDEN` if the objective wants more neighbours."""
         most = self.neighbours == self.neighbours.max(axis=1, keepdims=True)
-        return np.where(most | (objective == "reach"), self.reach, _NEVER)
+        return np.where(most | (objective == "reach"), self.reach, _FORBIDDEN)
 
     def best(self, allowed: Integers) -> list[list[int]]:
         """For each basis, the best allowed shift's x, y, neighbours, reach and wiring."""

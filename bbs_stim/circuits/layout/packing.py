@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from bbs_stim.algebra.matrices import Integers
 
 _PASSES = 12
-_FINE = 1024
+_SUBDIVISIONS = 1024
 
 
 def packed_sites(data: int, x_checks: int, z_checks: int, ends: Integers) -> Iterator[Integers]:
@@ -28,12 +28,12 @@ def packed_sites(data: int, x_checks: int, z_checks: int, ends: Integers) -> Ite
     grid = np.indices((2 * side, 2 * side)).reshape(2, -1).T
     odd = grid % 2
     slots = [grid[odd.sum(axis=1) == kind] for kind in (1, 0, 2)]
-    wishes = _graph_coordinates(graph)
+    targets = _graph_coordinates(graph)
     for _ in range(_PASSES):
-        groups = np.split(wishes, [data, data + x_checks])
+        groups = np.split(targets, [data, data + x_checks])
         sites = np.concatenate([_packed(*pair) for pair in zip(groups, slots, strict=True)])
         yield sites
-        wishes = _FINE * (graph @ sites + sites) // (degrees + 1)
+        targets = _SUBDIVISIONS * (graph @ sites + sites) // (degrees + 1)
 
 
 def _graph_coordinates(graph: csr_matrix) -> Integers:
@@ -51,10 +51,10 @@ def _graph_coordinates(graph: csr_matrix) -> Integers:
     return np.column_stack([along + across, along - across])
 
 
-def _packed(wishes: Integers, slots: Integers) -> Integers:
-    """Evenly spaced slots, dealt to columns in order of wished x, and up each by wished y."""
-    chosen = slots[np.arange(len(wishes)) * len(slots) // max(len(wishes), 1)]
-    by_x = np.lexsort((wishes[:, 1], wishes[:, 0]))
-    sites = np.empty_like(wishes)
-    sites[by_x[np.lexsort((wishes[by_x, 1], chosen[:, 0]))]] = chosen
+def _packed(targets: Integers, slots: Integers) -> Integers:
+    """A slot for each target position: its x picks the column, and its y the place in that."""
+    chosen = slots[np.arange(len(targets)) * len(slots) // max(len(targets), 1)]
+    by_x = np.lexsort((targets[:, 1], targets[:, 0]))
+    sites = np.empty_like(targets)
+    sites[by_x[np.lexsort((targets[by_x, 1], chosen[:, 0]))]] = chosen
     return sites

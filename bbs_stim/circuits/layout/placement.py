@@ -41,10 +41,10 @@ def place(code: Code, objective: str = "neighbours") -> Placement:
     objective = require_choice("layout", objective, OBJECTIVES)
     ends = coupler_ends(code)
     if code.lattice is None:
-        options = list(packed_sites(code.n, code.hx.shape[0], code.hz.shape[0], ends))
+        layouts = list(packed_sites(code.n, code.hx.shape[0], code.hz.shape[0], ends))
     else:
-        options = list(_lattice_options(code, code.lattice, objective))
-    sites = min(options, key=lambda s: (_cost(objective, s[ends[0]] - s[ends[1]]), _area(s)))
+        layouts = list(_lattice_layouts(code, code.lattice, objective))
+    sites = min(layouts, key=lambda s: (_cost(objective, s[ends[0]] - s[ends[1]]), _area(s)))
     if code.lattice is not None and code.recipe is not None:
         _move_irregular_ancillas(sites, code.lattice, ends, objective)
     listed = tuple((x, y) for x, y in (sites - sites.min(axis=0) // 2 * 2).tolist())
@@ -72,7 +72,7 @@ def _area(sites: Integers) -> int:
     return int(np.prod(np.ptp(sites, axis=0) + 1))
 
 
-def _lattice_options(code: Code, lattice: Lattice, objective: str) -> Iterator[Integers]:
+def _lattice_layouts(code: Code, lattice: Lattice, objective: str) -> Iterator[Integers]:
     sites = lattice_sites(lattice)
     if code.recipe is None:
         yield sites
@@ -82,14 +82,14 @@ def _lattice_options(code: Code, lattice: Lattice, objective: str) -> Iterator[I
     if isinstance(shape, Torus):
         plain = [embedding for embedding in ranked if embedding.basis == ((1, 0), (0, 1))]
         for embedding in (*plain, *ranked[:_TORUS_EMBEDDINGS]):
-            yield from _flattened(embedding, sites, shape)
+            yield from _torus_layouts(embedding, sites, shape)
         return
     best = ranked[0].neighbours, ranked[0].reach, ranked[0].wiring
     tied = takewhile(lambda e: (e.neighbours, e.reach, e.wiring) == best, ranked)
     yield min((embedding.sites(sites) for embedding in tied), key=_area)
 
 
-def _flattened(embedding: Embedding, sites: Integers, torus: Torus) -> Iterator[Integers]:
+def _torus_layouts(embedding: Embedding, sites: Integers, torus: Torus) -> Iterator[Integers]:
     """The embedded torus as a rectangle: cut open, and folded along either or both axes.
 
     Cutting leaves a few couplers as long as the chip. Folding interleaves the two halves of
@@ -97,7 +97,7 @@ def _flattened(embedding: Embedding, sites: Integers, torus: Torus) -> Iterator[
     """
     basis = np.array(embedding.basis)
     flat, slanted = basis @ (torus.l1, 0), basis @ (-torus.twist, torus.l2)
-    while flat[1]:
+    while flat[1]:  # Euclid's algorithm on the torus's two periods, until one is horizontal
         flat, slanted = slanted - slanted[1] // flat[1] * flat, flat
     size = np.abs([flat[0], slanted[1]])
     cells, parities = np.divmod(embedding.sites(sites), 2)

@@ -1,1 +1,1 @@
-"""Gate orders for long couplers: valid ones, quick ones and optimised ones."""
+"""Gate orders for long couplers. Start at `validity`, `default_schedule`, then `optimizer`."""

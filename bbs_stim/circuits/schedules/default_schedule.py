@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from bbs_stim.algebra.matrices import Integers
-from bbs_stim.circuits.schedules.irregular_checks import completed
+from bbs_stim.circuits.schedules.irregular_checks import complete_schedule
 from bbs_stim.circuits.schedules.pattern_ranking import ranked_pairs
 from bbs_stim.circuits.schedules.tile_patterns import patterned_layers, tile_patterns, tile_terms
 from bbs_stim.circuits.schedules.validity import Gates, depth_of, require_valid
@@ -38,8 +38,8 @@ def candidates(gates: Gates) -> Iterator[Integers]:
     if recipe is not None and len(recipe.a.support) + len(recipe.b.support) <= _HEAVIEST_TILE:
         terms = tile_terms(gates)
     if recipe is None or (terms < 0).all():
-        yield completed(gates, terms)
+        yield complete_schedule(gates, terms)
         return
     patterns = tile_patterns(len(recipe.a.support), len(recipe.b.support))
     for x, z in ranked_pairs(gates.code, patterns):
-        yield completed(gates, patterned_layers(gates, terms, patterns.x[x], patterns.z[z]))
+        yield complete_schedule(gates, patterned_layers(gates, terms, patterns.x[x], patterns.z[z]))

@@ -26,7 +26,7 @@ _SPARE_COLUMNS = 2
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """One basis's memory under a cycle of gate orders, one a row, that share their hooks."""
+    """One basis's memory. `cycle[r, g]` is gate g's layer in round r; all have the same hooks."""
 
     gates: Gates
     cycle: Integers
@@ -37,29 +37,29 @@ class Memory:
     def hooked(self) -> HookedCode:
         return hooked_code(self.gates, self.cycle[0], self.basis)
 
-    def operators(self, weight: int, patience: int) -> tuple[Supports, int]:
+    def operators(self, weight: int, max_steps: int) -> tuple[Supports, int]:
         """What `all_operators` says of this memory, worked out once."""
-        if (weight, patience) not in self._lists:
-            self._lists[weight, patience] = all_operators(self.hooked, weight, patience)
-        return self._lists[weight, patience]
+        if (weight, max_steps) not in self._lists:
+            self._lists[weight, max_steps] = all_operators(self.hooked, weight, max_steps)
+        return self._lists[weight, max_steps]
 
-    def least_faults(self, words: Supports, horizon: int) -> Integers:
-        """The bound that each operator sets on failures, or any number above `horizon` if it is."""
-        weights, needed, _ = self._timed(words, horizon, _SPARE_COLUMNS)
+    def least_faults(self, supports: Supports, max_weight: int) -> Integers:
+        """A lower bound on each operator's faults, refined only until it exceeds `max_weight`."""
+        weights, needed, _ = self._timed(supports, max_weight, _SPARE_COLUMNS)
         return weights + needed
 
-    def lightest_failure(self, words: Supports, known: int) -> int:
+    def lightest_failure(self, supports: Supports, known: int) -> int:
         """The weight of the lightest failure that the operators give, if it is below `known`."""
-        weights, needed, room = self._timed(words, known - 1, _SPARE_COLUMNS + 1)
+        weights, needed, room = self._timed(supports, known - 1, _SPARE_COLUMNS + 1)
         faults = np.where(needed < room, weights + needed, known)
         if faults.min(initial=known) == known:
             return known
-        word = words[faults.argmin()]
-        witness = dict.fromkeys(word[word >= 0].tolist(), 1)
+        support = supports[faults.argmin()]
+        witness = dict.fromkeys(support[support >= 0].tolist(), 1)
         require_witness(self.hooked.checks, self.hooked.logicals, witness, finite_field(2))
         return int(faults.min())
 
-    def bounds(self, upper: int, patience: int) -> tuple[int, int]:
+    def bounds(self, upper: int, max_steps: int) -> tuple[int, int]:
         """Bounds on the circuit distance, given that some failure has `upper` faults."""
         checks, logicals = self.hooked.checks, self.hooked.logicals
         flipped, shortest_path = checks.getnnz(axis=0), 1
@@ -67,15 +67,16 @@ class Memory:
             shortest_path = lightest_logical(checks, logicals, workers=1).lower
         if shortest_path >= upper:
             return upper, upper
-        words, reach = self.operators(upper - 1, patience)
-        upper = self.lightest_failure(words, upper)
-        lightest = int((words >= 0).sum(axis=1).min(initial=upper))
+        supports, reach = self.operators(upper - 1, max_steps)
+        upper = self.lightest_failure(supports, upper)
+        lightest = int((supports >= 0).sum(axis=1).min(initial=upper))
         spare = _SPARE_COLUMNS if flipped[self.gates.code.n :].all() else 1
         lower = min(upper, reach + 1, lightest + spare, max(lightest, HEAVIEST_TIMED))
         return max(lower, shortest_path), upper
 
-    def _timed(self, words: Supports, horizon: int, most: int) -> tuple[Integers, ...]:
-        weights = (words >= 0).sum(axis=1)
-        room = np.clip(horizon + 1 - weights, 0, most) * (weights < HEAVIEST_TIMED)
-        needed = measurement_errors(self.gates, self.cycle, self.basis, self.hooked, words, room)
+    def _timed(self, supports: Supports, max_weight: int, most: int) -> tuple[Integers, ...]:
+        """Each operator's weight, the measurement errors it needs, and the cap on that count."""
+        weights = (supports >= 0).sum(axis=1)
+        room = np.clip(max_weight + 1 - weights, 0, most) * (weights < HEAVIEST_TIMED)
+        needed = measurement_errors(self.gates, self.cycle, self.basis, self.hooked, supports, room)
         return weights, needed, room

@@ -24,11 +24,11 @@ HEAVIEST_TIMED = 28
 _MIDDLE_ROUND = 30
 
 
-class _Sightings(NamedTuple):
-    """Column c is seen through the entries from `starts[c]` to `starts[c + 1]`.
+class _Entries(NamedTuple):
+    """When checks see errors. Column c has the entries from `starts[c]` to `starts[c + 1]`.
 
-    Each is a detecting check, its gate on a qubit of the column, and the hook's own gate on that
-    qubit, or -1 if the column is a data error. `layers` has a row for each round of the cycle.
+    Entry e is a check `checks[e]`, its gate `detecting[e]` on a qubit of the column, and the hook's
+    gate `spreading[e]` on that qubit (-1 for a data error). `layers` is the cycle of gate orders.
     """
 
     starts: Integers
@@ -39,9 +39,9 @@ class _Sightings(NamedTuple):
 
 
 def measurement_errors(
-    gates: Gates, cycle: Integers, basis: str, hooked: HookedCode, words: Supports, room: Integers
+    gates: Gates, cycle: Integers, basis: str, hooked: HookedCode, found: Supports, room: Integers
 ) -> Integers:
-    """The fewest measurement errors that each operator needs, or its `room` if that is less.
+    """The fewest measurement errors that each operator `found` needs, or its `room` if less.
 
     `cycle` holds the layers of each round, which must all have the hooks of `hooked`.
     """
@@ -53,70 +53,68 @@ def measurement_errors(
     ends = np.append(0, np.cumsum(degrees[qubits]))
     shifts = (np.cumsum(degrees) - degrees)[qubits] - ends[:-1]
     seen_by = detecting[np.arange(ends[-1]) + np.repeat(shifts, degrees[qubits])]
-    sightings = _Sightings(
+    entries = _Entries(
         ends[np.append(np.arange(n), n + hooked.starts)],
         gates.check[seen_by],
         seen_by,
         np.repeat(np.append(np.full(n, -1), hooked.members), degrees[qubits]),
         np.ascontiguousarray(cycle),
     )
-    return _time_all(sightings, np.ascontiguousarray(words), n, len(gates.starts), room)
+    return _time_all(entries, np.ascontiguousarray(found), n, len(gates.starts), room)
 
 
 @compiled()
-def _time_all(
-    sightings: _Sightings, words: Supports, n: int, checks: int, room: Integers
-) -> Integers:
-    needed = np.zeros(len(words), np.int64)
+def _time_all(entries: _Entries, found: Supports, n: int, checks: int, room: Integers) -> Integers:
+    needed = np.zeros(len(found), np.int64)
     wrong, last = np.zeros(checks, np.int64), np.full(checks, -1)
-    columns = np.empty(words.shape[1], np.int64)
-    for row in range(len(words)):
+    columns = np.empty(found.shape[1], np.int64)
+    for row in range(len(found)):
         size = hooks = 0
-        for column in words[row]:
+        for column in found[row]:
             if column >= 0:
                 columns[size] = column
                 size, hooks = size + 1, hooks + (column >= n)
         if hooks and room[row]:
-            _arrange(sightings, columns[:size], last, n)
-            needed[row] = _best_timing(sightings, columns[:size], last, wrong, n, room[row])
+            _arrange(entries, columns[:size], last, n)
+            needed[row] = _best_timing(entries, columns[:size], last, wrong, n, room[row])
             for column in columns[:size]:
-                for entry in range(sightings.starts[column], sightings.starts[column + 1]):
-                    last[sightings.checks[entry]] = -1
+                for entry in range(entries.starts[column], entries.starts[column + 1]):
+                    last[entries.checks[entry]] = -1
     return needed
 
 
 @compiled()
-def _arrange(sightings: _Sightings, columns: Integers, last: Integers, n: int) -> None:
+def _arrange(entries: _Entries, columns: Integers, last: Integers, n: int) -> None:
     """Put first the columns that are most constrained, and note each check's last entry."""
     for place in range(len(columns)):
         best, most = place, -1
         for index in range(place, len(columns)):
             column = columns[index]
-            ties = 1 if column >= n else 0
-            for entry in range(sightings.starts[column], sightings.starts[column + 1]):
-                ties += 2 * (last[sightings.checks[entry]] >= 0)
-            if ties > most:
-                best, most = index, ties
+            links = 1 if column >= n else 0
+            for entry in range(entries.starts[column], entries.starts[column + 1]):
+                links += 2 * (last[entries.checks[entry]] >= 0)
+            if links > most:
+                best, most = index, links
         columns[place], columns[best] = columns[best], columns[place]
-        for entry in range(sightings.starts[columns[place]], sightings.starts[columns[place] + 1]):
-            last[sightings.checks[entry]] = entry
+        for entry in range(entries.starts[columns[place]], entries.starts[columns[place] + 1]):
+            last[entries.checks[entry]] = entry
 
 
 @compiled()
 def _best_timing(
-    sightings: _Sightings, columns: Integers, last: Integers, wrong: Integers, n: int, best: int
+    entries: _Entries, columns: Integers, last: Integers, wrong: Integers, n: int, best: int
 ) -> int:
     """Branch and bound over each column's round and, for a data error, its moment in the round."""
-    period = len(sightings.layers)
+    period = len(entries.layers)
     rounds = 2 * min(len(columns) + best, HEAVIEST_TIMED) + 1
     choices, spent = np.zeros(len(columns), np.int64), np.zeros(len(columns) + 1, np.int64)
     depth = 0
     while True:
         column = columns[depth]
-        seen = sightings.starts[column + 1] - sightings.starts[column]
+        seen = entries.starts[column + 1] - entries.starts[column]
         moments = 1 if column >= n else max(seen, 1)
         if best > spent[depth] and choices[depth] < moments * (rounds if depth else period):
-            cost = spent[depth] + _toggle(sightings, column, choices[depth], n, last, wrong)
+            cost = spent[depth] + _toggle(entries, column, choices[depth], n, last, wrong)
             if cost < best and depth + 1 < len(columns):
                 depth += 1
                 choices[depth], spent[depth] = 0, cost
@@ -126,16 +124,16 @@ def _best_timing(
             return best
         else:
             depth -= 1
-        _toggle(sightings, columns[depth], choices[depth], n, last, wrong)
+        _toggle(entries, columns[depth], choices[depth], n, last, wrong)
         choices[depth] += 1
 
 
 @compiled(forceinline=True)
 def _toggle(
-    sightings: _Sightings, column: int, choice: int, n: int, last: Integers, wrong: Integers
+    entries: _Entries, column: int, choice: int, n: int, last: Integers, wrong: Integers
 ) -> int:
     """Add or remove a timed error, and count the measurement errors on the checks it completes."""
-    starts, checks, detecting, spreading, layers = sightings
+    starts, checks, detecting, spreading, layers = entries
     first, stop = starts[column], starts[column + 1]
     step, moment = divmod(choice, 1 if column >= n else max(stop - first, 1))
     round_ = _MIDDLE_ROUND + ((step + 1) // 2 if step % 2 else -(step // 2))

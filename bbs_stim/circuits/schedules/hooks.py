@@ -26,8 +26,8 @@ class HookedCode:
         checks: The detecting checks that each column flips.
         logicals: The observables that each column flips.
         starts, members: Hook h spreads through the gates `members[starts[h] : starts[h + 1]]`.
-        keys: A name for each hook that is the same in every gate order that has it: the lesser
-            of the names, by `random_bits`, of the two sets of gates that it separates.
+        keys: A hash for each hook that is the same in every gate order that has it: the lesser
+            of the hashes, by `random_bits`, of the gates before it and of those after it.
     """
 
     checks: Matrix
@@ -44,7 +44,7 @@ def checks_and_logicals(code: Code, basis: str) -> tuple[Matrix, Matrix]:
 
 def hooked_code(gates: Gates, layers: Integers, basis: str) -> HookedCode:
     """Extend the code by the hooks that a gate order has. X ancillas threaten a Z memory."""
-    code, salts = gates.code, random_bits(len(layers))
+    code, gate_hashes = gates.code, random_bits(len(layers))
     in_order = np.lexsort((layers, gates.check))
     first, stop = gates.starts[gates.check], gates.starts[gates.check + 1]
     done = np.arange(1, len(layers) + 1) - first
@@ -53,7 +53,7 @@ def hooked_code(gates: Gates, layers: Integers, basis: str) -> HookedCode:
     starts = np.append(0, np.cumsum(done[cuts]))
     members = in_order[np.arange(starts[-1]) + np.repeat(first[cuts] - starts[:-1], done[cuts])]
 
-    running = np.bitwise_xor.accumulate(np.append(0, salts[in_order]))
+    running = np.bitwise_xor.accumulate(np.append(0, gate_hashes[in_order]))
     keys = np.minimum(*(running[cuts + 1] ^ running[end[cuts]] for end in (first, stop)))
     qubits = np.append(np.arange(code.n), gates.qubit[members])
     pointers = np.append(np.arange(code.n), code.n + starts)
@@ -64,7 +64,7 @@ def hooked_code(gates: Gates, layers: Integers, basis: str) -> HookedCode:
 
 @lru_cache(maxsize=16)
 def random_bits(count: int) -> Integers:
-    """Fixed random integers, whose XOR over a set of indices serves as that set's name."""
+    """Fixed random integers, whose XOR over a set of indices serves as that set's hash."""
     return np.random.RandomState(0).randint(2**62, size=count, dtype=np.int64)
 
 

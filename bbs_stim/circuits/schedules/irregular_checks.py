@@ -10,7 +10,7 @@ from itertools import count, islice
 import numpy as np
 
 from bbs_stim.algebra.matrices import Integers
-from bbs_stim.circuits.schedules.pattern_ranking import order_judge
+from bbs_stim.circuits.schedules.pattern_ranking import order_scorer
 from bbs_stim.circuits.schedules.validity import Gates, depth_of
 
 _STEPS_PER_ATTEMPT = 1500
@@ -18,33 +18,33 @@ _LONGEST_SEARCH = 40
 _CHOICES = 100
 
 
-def completed(gates: Gates, layers: Integers) -> Integers:
+def complete_schedule(gates: Gates, layers: Integers) -> Integers:
     """A valid schedule that keeps what it can of `layers`, in which -1 marks a gate yet to fit."""
-    layers = _without_clashes(gates, layers)
+    layers = _without_conflicts(gates, layers)
     waiting = np.unique(gates.check[layers < 0])
     if not len(waiting):
         return layers
-    timetable = _Timetable(gates, layers)
+    partial = _PartialSchedule(gates, layers)
     for check in sorted(waiting.tolist(), key=lambda c: gates.starts[c] - gates.starts[c + 1]):
-        timetable.fit(check)
-    return _as_early_as_possible(gates, np.array(timetable.layers))
+        partial.fit(check)
+    return _as_early_as_possible(gates, np.array(partial.layers))
 
 
-def _without_clashes(gates: Gates, layers: Integers) -> Integers:
-    """Withdraw checks until those that are left are valid together."""
+def _without_conflicts(gates: Gates, layers: Integers) -> Integers:
+    """Remove checks until those that are left are valid together."""
     placed = layers >= 0
     if not placed.any():
         return layers
     parked = np.where(placed, layers, layers.max() + 1 + gates.check % 2)
     colliding = gates.check[gates.collisions(parked)]
-    withdrawn = {*gates.check[~placed].tolist(), *colliding.tolist()}
+    removed = {*gates.check[~placed].tolist(), *colliding.tolist()}
     for x, z in gates.entangled(parked).tolist():
-        if x not in withdrawn:
-            withdrawn.add(z)
-    return np.where(np.isin(gates.check, list(withdrawn)), -1, layers)
+        if x not in removed:
+            removed.add(z)
+    return np.where(np.isin(gates.check, list(removed)), -1, layers)
 
 
-class _Timetable:
+class _PartialSchedule:
     """The layers in which each data qubit is busy. They may grow in both directions from 0."""
 
     def __init__(self, gates: Gates, layers: Integers) -> None:
@@ -52,7 +52,7 @@ class _Timetable:
         self.starts: list[int] = gates.starts.tolist()
         self.qubits: list[int] = gates.qubit.tolist()
         self.x_checks = gates.x_checks
-        self.judges = {True: order_judge(gates.code, "Z"), False: order_judge(gates.code, "X")}
+        self.scorers = {True: order_scorer(gates.code, "Z"), False: order_scorer(gates.code, "X")}
         self.busy: list[dict[int, int]] = [{} for _ in range(gates.code.n)]
         for qubit, layer, check in zip(self.qubits, self.layers, gates.check.tolist(), strict=True):
             if layer >= 0:
@@ -60,15 +60,15 @@ class _Timetable:
         self.window = range(max(gates.least_depth, depth_of(layers)))
 
     def fit(self, check: int) -> None:
-        """Give the check the least harmful of a few orders, in the narrowest window with any."""
+        """Give the check the least risky of a few orders, in the narrowest window with any."""
         gates, is_x = slice(self.starts[check], self.starts[check + 1]), check < self.x_checks
-        qubits, judge = self.qubits[gates], self.judges[is_x]
+        qubits, scorer = self.qubits[gates], self.scorers[is_x]
         for window in self._windows():
-            choices = list(islice(self._search(is_x, qubits, window), _CHOICES if judge else 1))
+            choices = list(islice(self._search(is_x, qubits, window), _CHOICES if scorer else 1))
             if choices := choices or list(self._in_a_row(qubits, window)):
                 break
-        if judge:
-            choices.sort(key=lambda c: judge([q for _, q in sorted(zip(c, qubits, strict=True))]))
+        if scorer:
+            choices.sort(key=lambda c: scorer([q for _, q in sorted(zip(c, qubits, strict=True))]))
         self.layers[gates] = layers = choices[0]
         self.window = range(min(self.window.start, *layers), max(self.window.stop, max(layers) + 1))
         for qubit, layer in zip(qubits, layers, strict=True):

@@ -5,7 +5,7 @@ from itertools import islice
 
 from bbs_stim.circuits.memory import require_circuit_code
 from bbs_stim.circuits.schedules.default_schedule import candidates, schedule_of
-from bbs_stim.circuits.schedules.order_search import Search, squeezed
+from bbs_stim.circuits.schedules.order_search import OrderSearch, reduce_depth
 from bbs_stim.circuits.schedules.validity import Gates, depth_of, layers_of
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.schedule import Schedule
@@ -51,16 +51,16 @@ def optimize_schedule(
             f"optimiser takes at most {_LARGEST_CODE:,} and {_HEAVIEST_CHECK}. Its circuits work "
             "without it, on the quick schedule."
         )
-    gates, steps, patience = Gates(code), _STEPS * effort, _PROOF_STEPS * effort
+    gates, steps, max_steps = Gates(code), _STEPS * effort, _PROOF_STEPS * effort
     with status_line(progress) as show:
         show("Comparing patterns")
         starts = [layers_of(schedule_of(code).orders[0]), *islice(candidates(gates), _STARTS)]
-        starts.append(squeezed(gates, min(starts, key=depth_of), effort))
+        starts.append(reduce_depth(gates, min(starts, key=depth_of), effort))
         depth = depth_of(starts[-1]) + extra_layers
         distinct = {layers.tobytes(): layers for layers in starts if depth_of(layers) <= depth}
-        search = Search(gates, depth, bool(alternate), patience, seed)
-        best = search.best(distinct.values(), steps, show)
+        search = OrderSearch(gates, depth, bool(alternate), max_steps, seed)
+        best = search.best(list(distinct.values()), steps, show)
         show("Proving the circuit distance")
-        x, z = map(search.examiner.bounds, best.memories, best.failures)
+        x, z = map(search.finder.bounds, best.memories, best.failures)
     orders = tuple(gates.order(layers) for layers in best.memories[0].cycle)
     return replace(code, schedule=Schedule(orders, x, z))

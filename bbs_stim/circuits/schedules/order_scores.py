@@ -1,99 +1,99 @@
-"""Judging gate orders by their failures up to some weight, the horizon."""
+"""Scoring gate orders by their failures of at most `max_weight` faults, which the pool sets."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from bbs_stim.algebra.matrices import Integers
-from bbs_stim.circuits.schedules.failure_pool import Pool
+from bbs_stim.circuits.schedules.failure_pool import FailurePool
 from bbs_stim.circuits.schedules.hook_failures import Memory
-from bbs_stim.circuits.schedules.hook_logicals import some_operators
+from bbs_stim.circuits.schedules.hook_logicals import sampled_operators
 from bbs_stim.circuits.schedules.pattern_ranking import light_operators
 from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.distance.tanner import Supports
 
 QUICK_SAMPLES = 150
 _CAREFUL_SAMPLES = 1_500
-_QUICK_PATIENCE = 150_000
+_QUICK_STEPS = 150_000
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class ScoredOrder:
     """A gate order, with the failures known in its X memory and in its Z memory.
 
     Attributes:
-        lightest: The least weight of those failures, or one above the horizon if there is none.
-        harm: The cost of those of them that involve a hook, which another order might avoid.
+        lightest: The least weight of those failures, or `max_weight` + 1 if there is none.
+        cost: The total cost of those that involve a hook, which another order might avoid.
     """
 
     memories: list[Memory]
     failures: list[Supports]
     lightest: int
-    harm: float
+    cost: float
 
     @property
     def layers(self) -> Integers:
         return self.memories[0].cycle[0]  # type: ignore[no-any-return]
 
-    @property
-    def badness(self) -> tuple[int, float]:
-        return -self.lightest, self.harm
+    def __lt__(self, other: "ScoredOrder") -> bool:
+        """The lesser is the better: its lightest failure is heavier, or else its cost is lower."""
+        return (-self.lightest, self.cost) < (-other.lightest, other.cost)
 
-    def guilty_gates(self) -> Integers:
+    def failing_gates(self) -> Integers:
         """A gate of each hook that takes part in a failure."""
         n, gates = self.memories[0].gates.code.n, []
-        for memory, words in zip(self.memories, self.failures, strict=True):
-            hooks = np.unique(words[words >= n]) - n
+        for memory, supports in zip(self.memories, self.failures, strict=True):
+            hooks = np.unique(supports[supports >= n]) - n
             gates.append(memory.hooked.members[memory.hooked.starts[hooks]])
         return np.concatenate(gates)
 
 
-class Examiner:
-    """Finds failures, and keeps them in a pool. `patience` limits the steps of each proof.
+class FailureFinder:
+    """Finds failures, and keeps them in a pool. `max_steps` limits the steps of each proof.
 
-    While `exhaustive`, it lists all failures up to the horizon. Once that is slow, it samples.
+    While `exhaustive`, it lists all failures up to `max_weight`. Once that is slow, it samples.
     """
 
-    def __init__(self, gates: Gates, patience: int, random: np.random.Generator) -> None:
-        self.pool, self.exhaustive = Pool(gates, 1), True
-        self._code, self._patience, self._random = gates.code, patience, random
+    def __init__(self, gates: Gates, max_steps: int, random: np.random.Generator) -> None:
+        self.pool, self.exhaustive = FailurePool(gates, 1), True
+        self._code, self._max_steps, self._random = gates.code, max_steps, random
 
-    def examine(self, memories: list[Memory], samples: int = QUICK_SAMPLES) -> Trial:
-        """Look for failures up to the horizon."""
-        found, horizon = [], self.pool.horizon
+    def score(self, memories: list[Memory], samples: int = QUICK_SAMPLES) -> ScoredOrder:
+        """Look for failures up to `max_weight`."""
+        found, max_weight = [], self.pool.max_weight
         for memory in memories:
             if self.exhaustive:
-                words, reach = memory.operators(horizon, _QUICK_PATIENCE)
-                self.exhaustive = reach == horizon
-            found.append(words if self.exhaustive else self._sample(memory, horizon, samples))
-        return self._judge(memories, found)
+                supports, reach = memory.operators(max_weight, _QUICK_STEPS)
+                self.exhaustive = reach == max_weight
+            found.append(supports if self.exhaustive else self._sample(memory, max_weight, samples))
+        return self._scored(memories, found)
 
-    def recall(self, trial: Trial) -> Trial:
-        """Judge again by the pool, which other orders' samples may have added to."""
-        return self._judge(trial.memories, trial.failures)
+    def rescore(self, order: ScoredOrder) -> ScoredOrder:
+        """Score again by the pool, which other orders' samples may have added to."""
+        return self._scored(order.memories, order.failures)
 
-    def scrutinise(self, trial: Trial) -> Trial:
-        """Look as hard as can be afforded for failures below the horizon."""
-        weight, found = max(self.pool.horizon - 1, 1), []
-        for memory in trial.memories:
-            words, reach = memory.operators(weight, self._patience)
+    def score_thoroughly(self, order: ScoredOrder) -> ScoredOrder:
+        """Look as hard as can be afforded for failures below `max_weight`."""
+        weight, found = max(self.pool.max_weight - 1, 1), []
+        for memory in order.memories:
+            supports, reach = memory.operators(weight, self._max_steps)
             more = [] if reach == weight else [self._sample(memory, weight, _CAREFUL_SAMPLES)]
-            found.append(np.vstack([words, *more]))
-        return self._judge(trial.memories, found)
+            found.append(np.vstack([supports, *more]))
+        return self._scored(order.memories, found)
 
-    def raise_horizon(self, trials: list[Trial]) -> list[Trial]:
-        """Move on with those of these spotless trials that a second look confirms, if any."""
+    def raise_max_weight(self, orders: list[ScoredOrder]) -> list[ScoredOrder]:
+        """Go on with those of these failure-free orders that a larger sample confirms, if any."""
         if not self.exhaustive:
-            trials = [self.examine(trial.memories, _CAREFUL_SAMPLES // 2) for trial in trials]
-            if not any(map(self.spotless, trials)):
-                return trials
-        confirmed = list(filter(self.spotless, trials))
-        self.pool.widen()
-        return [self.examine(trial.memories) for trial in confirmed]
+            orders = [self.score(order.memories, _CAREFUL_SAMPLES // 2) for order in orders]
+            if not any(map(self.failure_free, orders)):
+                return orders
+        confirmed = list(filter(self.failure_free, orders))
+        self.pool.raise_max_weight()
+        return [self.score(order.memories) for order in confirmed]
 
-    def spotless(self, trial: Trial) -> bool:
-        """Whether no failure is known up to the horizon."""
-        return trial.lightest > self.pool.horizon
+    def failure_free(self, order: ScoredOrder) -> bool:
+        """Whether no failure is known up to `max_weight`."""
+        return order.lightest > self.pool.max_weight
 
     def bounds(self, memory: Memory, failures: Supports) -> tuple[int, int]:
         """Proved bounds on the circuit distance of a memory with these known failures."""
@@ -101,21 +101,22 @@ class Examiner:
         if (distance := self._code.distance) is not None:
             upper = min(upper, (distance.z if memory.basis == "X" else distance.x).upper)
         upper = memory.lightest_failure(failures, upper)
-        if upper > self.pool.horizon:
-            upper = memory.lightest_failure(
-                self._sample(memory, upper - 1, _CAREFUL_SAMPLES), upper
-            )
-        return memory.bounds(upper, self._patience)
+        if upper > self.pool.max_weight:
+            sample = self._sample(memory, upper - 1, _CAREFUL_SAMPLES)
+            upper = memory.lightest_failure(sample, upper)
+        return memory.bounds(upper, self._max_steps)
 
     def _sample(self, memory: Memory, weight: int, samples: int) -> Supports:
         centres, seed = light_operators(self._code, memory.basis), int(self._random.integers(2**31))
-        return some_operators(memory.hooked, centres, weight, samples, seed)
+        return sampled_operators(memory.hooked, centres, weight, samples, seed)
 
-    def _judge(self, memories: list[Memory], found: list[Supports]) -> Trial:
-        failures, weights = zip(*map(self.pool.review, memories, found), strict=True)
+    def _scored(self, memories: list[Memory], found: list[Supports]) -> ScoredOrder:
+        failures, weights = zip(*map(self.pool.update, memories, found), strict=True)
         faults = np.concatenate(weights)
         hooked = np.vstack(failures).max(axis=1) >= self._code.n
-        lightest = int(faults.min(initial=self.pool.horizon + 1))
-        return Trial(
-            memories, list(failures), lightest, float(self.pool.cost(faults[hooked]).sum())
-        )
+        lightest = int(faults.min(initial=self.pool.max_weight + 1))
+        cost = float(self.pool.cost(faults[hooked]).sum())
+        return ScoredOrder(memories, list(failures), lightest, cost)
+
+
+Examiner = FailureFinder  # as formats/version_1_distances.py imports it

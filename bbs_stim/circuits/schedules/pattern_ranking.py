@@ -31,12 +31,12 @@ def ranked_pairs(code: Code, patterns: TilePatterns) -> Integers:
         return patterns.pairs
     gates = Gates(sample)
     terms = tile_terms(gates)
-    x = _harm(gates, terms, patterns.x, "Z")[patterns.pairs[:, 0]]
-    z = _harm(gates, terms, patterns.z, "X")[patterns.pairs[:, 1]]
+    x = _risks(gates, terms, patterns.x, "Z")[patterns.pairs[:, 0]]
+    z = _risks(gates, terms, patterns.z, "X")[patterns.pairs[:, 1]]
     return patterns.pairs[np.lexsort(np.round([x + z, np.logaddexp(x, z)], 6))]
 
 
-def _harm(gates: Gates, terms: Integers, patterns: Integers, basis: str) -> NDArray[np.float64]:
+def _risks(gates: Gates, terms: Integers, patterns: Integers, basis: str) -> NDArray[np.float64]:
     """For each pattern, log sum exp(faults saved - 2 weight) over light logical operators.
 
     The savings of overlapping hooks are simply added, which is why they count half as much.
@@ -53,8 +53,8 @@ def _harm(gates: Gates, terms: Integers, patterns: Integers, basis: str) -> NDAr
     cases, case = np.unique(hit[operator, check] << 32 | present[check], return_inverse=True)
     tally = csr_matrix((np.ones(len(case)), (operator, case)), shape=(len(operators), len(cases)))
     savings = tally @ _savings(cases >> 32, cases & 0xFFFFFFFF, patterns)
-    harm: NDArray[np.float64] = np.logaddexp.reduce(savings - 2 * operators.sum(axis=1)[:, None])
-    return harm
+    risk: NDArray[np.float64] = np.logaddexp.reduce(savings - 2 * operators.sum(axis=1)[:, None])
+    return risk
 
 
 def _savings(hit: Integers, present: Integers, patterns: Integers) -> Integers:
@@ -66,8 +66,8 @@ def _savings(hit: Integers, present: Integers, patterns: Integers) -> Integers:
     return np.maximum(saved.max(axis=2), 0)  # type: ignore[no-any-return]
 
 
-def order_judge(code: Code, basis: str) -> Callable[[list[int]], int] | None:
-    """A function that scores the harm to this basis's memory of meeting qubits in a given order.
+def order_scorer(code: Code, basis: str) -> Callable[[list[int]], int] | None:
+    """A function that scores the risk to this basis's memory of meeting qubits in a given order.
 
     It counts the light operators that hold all of a hook, the lightest ones four times over.
     There is none for a code that is too large to sample quickly.
@@ -78,18 +78,18 @@ def order_judge(code: Code, basis: str) -> Callable[[list[int]], int] | None:
     weights = operators.sum(axis=1)
     lightest = operators[weights <= weights[0] + 1]
     bits = np.packbits(np.vstack([operators, *[lightest] * 3]).T, axis=1)
-    holders = [int.from_bytes(row.tobytes()) for row in bits]
+    containing = [int.from_bytes(row.tobytes()) for row in bits]
 
-    def harm(qubits: list[int]) -> int:
+    def risk(qubits: list[int]) -> int:
         total = 0
         for end in (qubits, qubits[::-1]):
-            holding = holders[end[0]]
+            common = containing[end[0]]
             for saved, qubit in enumerate(end[1 : len(end) // 2], 1):
-                holding &= holders[qubit]
-                total += saved * holding.bit_count()
+                common &= containing[qubit]
+                total += saved * common.bit_count()
         return total
 
-    return harm
+    return risk
 
 
 @lru_cache(maxsize=4)

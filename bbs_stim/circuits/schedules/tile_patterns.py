@@ -18,8 +18,8 @@ from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.codes.regions import Torus
 
 _EXHAUSTIVE_WEIGHT = 6
-_SANDWICH_SPLITS = 6
-_SANDWICH_SHUFFLES = 60
+_SPLITS = 6
+_SHUFFLES = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ def tile_patterns(a_terms: int, b_terms: int) -> TilePatterns:
     if weight <= _EXHAUSTIVE_WEIGHT:
         x = z = np.array(list(permutations(range(weight))))
     else:
-        x, z = _sandwiches(a_terms, b_terms)
+        x, z = _split_patterns(a_terms, b_terms)
     x = x + a_terms * b_terms % 2
     valid = np.ones((len(x), len(z)), dtype=bool)
     for i in range(a_terms):
@@ -63,7 +63,7 @@ def _precedence(x: Integers, z: Integers) -> NDArray[np.int8]:
     return (x[:, None] < z).view(np.int8) - (x[:, None] > z).view(np.int8)
 
 
-def _sandwiches(a_terms: int, b_terms: int) -> tuple[Integers, Integers]:
+def _split_patterns(a_terms: int, b_terms: int) -> tuple[Integers, Integers]:
     """Patterns that run half of one polynomial's terms, then the other's, then the rest.
 
     The Z tile swaps the two halves. Terms may then be shuffled freely within each of the parts.
@@ -74,9 +74,9 @@ def _sandwiches(a_terms: int, b_terms: int) -> tuple[Integers, Integers]:
     for outer, inner in ((a, b), (b, a)):
         if len(outer) % 2 > len(inner) % 2:
             continue
-        for early in islice(combinations(outer, len(outer) // 2), _SANDWICH_SPLITS):
+        for early in islice(combinations(outer, len(outer) // 2), _SPLITS):
             parts = [list(early), list(inner), [term for term in outer if term not in early]]
-            for _ in range(_SANDWICH_SHUFFLES):
+            for _ in range(_SHUFFLES):
                 shuffled = [random.permutation(part) for part in parts]
                 x.append(np.argsort(np.concatenate(shuffled)))
                 z.append(np.argsort(np.concatenate(shuffled[::-1])))

@@ -97,15 +97,15 @@ def depth_of(layers: Integers) -> int:
 def require_valid(code: Code, schedule: Schedule) -> None:
     """Refuse a schedule that would not measure the code's checks."""
     gates = Gates(code)
-    faults = [_fault(gates, order) for order in schedule.orders] or ["it has no gate order"]
-    for fault in filter(None, faults):
+    reasons = [_violation(gates, order) for order in schedule.orders] or ["it has no gate order"]
+    for reason in filter(None, reasons):
         raise InputError(
-            f"The schedule stored with code {code.name} is not valid: {fault}. "
+            f"The schedule stored with code {code.name} is not valid: {reason}. "
             "Remove it, or make a new one with `bbs-stim schedule`."
         )
 
 
-def _fault(gates: Gates, order: GateOrder) -> str | None:
+def _violation(gates: Gates, order: GateOrder) -> str | None:
     needed = gates.code.hx.nnz, gates.code.hz.nnz
     if (len(order.x), len(order.z)) != needed:
         return (

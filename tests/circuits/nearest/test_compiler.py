@@ -186,7 +186,8 @@ def test_the_result_depends_on_the_checks_alone():
     shallow_routes.cache_clear()
     after = nearest_extraction(replace(code, name="other", distance=None, schedule=None))
     assert after.coordinates == before.coordinates
-    assert list(map(vars, after.rounds)) == list(map(vars, before.rounds))
+    for new, old in zip(after.rounds, before.rounds, strict=True):
+        assert (new.start, new.layers, new.end) == (old.start, old.layers, old.end)
 
 
 def test_codes_that_cannot_be_routed_are_refused_with_the_reason():

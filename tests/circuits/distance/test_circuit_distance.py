@@ -5,7 +5,6 @@ import pytest
 import stim
 
 from bbs_stim import InputError, Noise, circuit_distance, load_code, memory_circuit
-from bbs_stim.circuits.distance import circuit_distance as distances
 from bbs_stim.circuits.distance.circuit_distance import fault_text
 from bbs_stim.distance.solver import NoLogicalError
 from tests.distance.brute_force import least_weight, random_problem
@@ -227,7 +226,7 @@ def test_an_error_model_has_a_distance(text, distance):
 
 
 def test_a_circuit_too_long_to_read_in_time_gets_a_witness_from_its_last_rounds(monkeypatch):
-    monkeypatch.setattr(distances, "_READING_SECONDS", 0.05)
+    monkeypatch.setattr("bbs_stim.circuits.distance.circuit_distance._READING_SECONDS", 0.05)
     circuit = stim.Circuit.generated(
         "repetition_code:memory", distance=5, rounds=200_000, before_round_data_depolarization=0.01
     )
@@ -249,8 +248,8 @@ def test_too_many_faults_for_a_proof_are_refused_before_they_are_read():
 
 
 def test_no_witness_in_time_is_not_called_no_distance(monkeypatch):
-    monkeypatch.setattr(distances, "_OVERTIME_SECONDS", -1)
+    monkeypatch.setattr("bbs_stim.circuits.distance.circuit_distance._OVERTIME_SECONDS", -1)
     circuit = three_bits("E(0.1) X0\nELSE_CORRELATED_ERROR(0.1) X1 X2\nX_ERROR(0.1) 1 2")
-    monkeypatch.setattr(distances, "_READING_SECONDS", 0)
+    monkeypatch.setattr("bbs_stim.circuits.distance.circuit_distance._READING_SECONDS", 0)
     with pytest.raises(InputError, match="before the timeout"):
         circuit_distance(circuit, timeout=0)

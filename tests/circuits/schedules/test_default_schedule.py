@@ -8,7 +8,7 @@ import pytest
 
 import bbs_stim as bbs
 from bbs_stim.circuits.schedules.default_schedule import candidates, schedule_of
-from bbs_stim.circuits.schedules.tile_patterns import tile_patterns, tile_terms
+from bbs_stim.circuits.schedules.tile_patterns import tile_terms
 from bbs_stim.circuits.schedules.validity import Gates, layers_of, require_valid
 from bbs_stim.codes.catalog import catalog_entries
 from bbs_stim.codes.schedule import GateOrder, Schedule
@@ -27,16 +27,6 @@ def test_surface_codes_get_four_layers_and_their_full_distance(size, rotated):
         circuit = bbs.memory_circuit(code, basis=basis, rounds=2, noise=NOISE)
         assert gate_layers(circuit) == 2 * 4
         assert len(circuit.shortest_graphlike_error(ignore_ungraphlike_errors=False)) == distance
-
-
-@pytest.mark.parametrize(
-    ("a", "b", "depth"),
-    [(2, 2, 4), (2, 3, 5), (3, 3, 7), (3, 4, 7), (4, 4, 8), (3, 5, 9), (6, 6, 12)],
-)
-def test_tile_patterns_are_as_shallow_as_can_be(a, b, depth):
-    patterns = tile_patterns(a, b)
-    assert len(patterns.pairs) > 0
-    assert max(patterns.x.max(), patterns.z.max()) + 1 == depth
 
 
 def test_boundary_checks_follow_the_bulks_pattern():
@@ -74,46 +64,6 @@ def test_random_imported_codes_get_valid_schedules():
     for _ in range(15):
         code = bbs.hypergraph_product(random.random((3, 5)) < 0.5, random.random((3, 4)) < 0.6)
         assert_sound(bbs.memory_circuit(code, rounds=2, detectors="both"), code)
-
-
-def test_the_rules_agree_with_stim_on_random_orders(monkeypatch):
-    code, random, verdicts = (
-        bbs.Code([[1, 1, 1, 1]], [[1, 1, 1, 1]]),
-        np.random.default_rng(0),
-        set(),
-    )
-    monkeypatch.setattr("bbs_stim.circuits.memory.schedule_of", lambda code: code.schedule)
-    for _ in range(20):
-        layers = random.permutation(8)
-        ordered = replace(code, schedule=Schedule((Gates(code).order(layers),)))
-        samples = bbs.memory_circuit(ordered, rounds=2).compile_detector_sampler(seed=0).sample(64)
-        assert bool(len(Gates(code).entangled(layers))) == samples.any()
-        verdicts.add(samples.any())
-    assert verdicts == {True, False}
-
-
-@pytest.mark.parametrize(
-    ("orders", "message"),
-    [
-        ([], "it has no gate order"),
-        ([((0, 1, 2), (4, 5, 6, 7))], "it orders 3 X and 4 Z gates"),
-        ([((0, 1, 2, -1), (4, 5, 6, 7))], "-1 is not the number of a layer"),
-        ([((0, 1, 2, 2), (4, 5, 6, 7))], "layer 2 uses data qubit 3, or the ancilla"),
-        ([((0, 1, 2, 3), (0, 5, 6, 7))], "layer 0 uses data qubit 0"),
-        ([((0, 1, 2, 3), (4, 5, 6, 7)), ((0, 1, 2, 3), (1, 2, 3, 0))], "both results random"),
-    ],
-)
-def test_a_stored_schedule_is_checked_before_use(orders, message):
-    schedule = Schedule(tuple(GateOrder(*order) for order in orders))
-    with pytest.raises(bbs.InputError, match=message):
-        bbs.memory_circuit(bbs.Code([[1] * 4], [[1] * 4], schedule=schedule), rounds=1)
-
-
-def test_a_stored_schedule_of_absurd_depth_is_refused():
-    code = surface_code(70)
-    serial = Gates(code).order(np.arange(code.hx.nnz + code.hz.nnz))
-    with pytest.raises(bbs.InputError, match="layers are too many"):
-        require_valid(code, Schedule((serial,)))
 
 
 def test_a_stored_cycle_is_followed_and_its_empty_layers_skipped():

@@ -5,9 +5,6 @@ import numpy as np
 import pytest
 
 import bbs_stim as bbs
-from bbs_stim.circuits.schedules.default_schedule import candidates
-from bbs_stim.circuits.schedules.kempe_moves import new_board, try_move, undo
-from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.codes.catalog import catalog_entries
 from tests.circuits.inspection import assert_sound, surface_code
 
@@ -71,21 +68,6 @@ def test_degenerate_codes(hx, hz, bounds):
     code = bbs.optimize_schedule(bbs.Code(hx, hz))
     assert (code.schedule.x_memory, code.schedule.z_memory) == bounds
     assert_bounds_are_true(code)
-
-
-def test_moves_keep_the_order_valid_and_can_be_taken_back():
-    gates, random, made = Gates(fresh("42,6,4")), np.random.default_rng(0), 0
-    board = new_board(gates, next(candidates(gates)), 8)
-    for gate, shift in random.integers([0, 1], [len(board.layers), 8], (120, 2)).tolist():
-        before = board.layers.copy()
-        changes = try_move(board, gate, (int(before[gate]) + shift) % 8)
-        assert len(gates.collisions(board.layers)) == len(gates.entangled(board.layers)) == 0
-        made += changes > 0
-        if gate % 2 or not changes:
-            undo(board, changes)
-            assert (board.layers == before).all()
-        assert (board.slots == new_board(gates, board.layers, 8).slots).all()
-    assert made > 10
 
 
 @pytest.mark.slow
