@@ -11,7 +11,7 @@ from bbs_stim.circuits.schedules.default_schedule import candidates
 from bbs_stim.circuits.schedules.hook_failures import Memory
 from bbs_stim.circuits.schedules.validity import Gates, depth_of
 from bbs_stim.codes.schedule import Schedule
-from bbs_stim.distance.light_logicals import ENDLESS
+from bbs_stim.distance.light_logicals import NO_STEP_LIMIT
 from tests.circuits.inspection import surface_code
 
 
@@ -29,7 +29,7 @@ def test_bounds_hold_the_exact_circuit_distance(name, stop, step, alternate):
     for layers in islice(candidates(gates), 0, stop, step):
         cycle = np.array([layers, depth_of(layers) - 1 - layers][: 1 + alternate])
         for basis in "XZ":
-            lower, upper = Memory(gates, cycle, basis).bounds(d, ENDLESS)
+            lower, upper = Memory(gates, cycle, basis).bounds(d, NO_STEP_LIMIT)
             assert lower <= exact_distance(gates, cycle, basis, d + 1) <= upper
             seen.append((lower, upper))
     assert len(set(seen)) > 1
@@ -39,8 +39,8 @@ def test_bounds_hold_the_exact_circuit_distance(name, stop, step, alternate):
 def test_alternating_rounds_save_a_surface_code_from_its_worst_hooks():
     gates = Gates(surface_code(5))
     *_, worst = candidates(gates)
-    assert Memory(gates, worst[None], "Z").bounds(5, ENDLESS) == (3, 3)
-    assert Memory(gates, np.array([worst, 3 - worst]), "Z").bounds(5, ENDLESS) == (4, 4)
+    assert Memory(gates, worst[None], "Z").bounds(5, NO_STEP_LIMIT) == (3, 3)
+    assert Memory(gates, np.array([worst, 3 - worst]), "Z").bounds(5, NO_STEP_LIMIT) == (4, 4)
 
 
 def test_too_few_steps_give_honest_bounds():
