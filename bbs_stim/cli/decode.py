@@ -1,6 +1,7 @@
 """`bbs-stim decode`."""
 
 import sys
+import warnings
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
@@ -88,6 +89,8 @@ def command(
             show(f"Decoded {done:,} of {total:,} shots" if total else f"Decoded {done:,} shots")
         for writer in writers:
             writer.finish()
+    if done == 0:
+        warnings.warn(f"{label} holds no shots, so the output is empty.", stacklevel=1)
 
 
 def _format(option: str, given: str | None, path: Path) -> str:

@@ -145,6 +145,8 @@ class ShotReader:
                 continue
             if after_blank:
                 raise self._refusal(offset, "is a blank line.")
+            if self.format == "hits" and not line:  # an empty line is a shot, but spaces are not
+                line = whole.strip("\n\ufeff")
             if not _LINES[self.format].fullmatch(line):
                 hint = f" {_APPENDED}" * (" L" in line)
                 raise self._refusal(offset, f"is not in that format: {line[:60]!r}.{hint}")

@@ -121,3 +121,11 @@ def test_bad_input_is_refused(cli, words, message):
     outcome = cli("decode", *words.split())
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+@pytest.mark.filterwarnings("default")
+def test_an_empty_file_gets_a_warning(cli):
+    Path("empty").touch()
+    outcome = cli("decode", "--dem", "m.dem", "--dets", "empty")
+    assert (outcome.status, outcome.out) == (0, "")
+    assert "holds no shots" in outcome.err

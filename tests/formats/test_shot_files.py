@@ -93,6 +93,7 @@ def test_text_saved_on_windows(encoding, format, text):
         ("01", b"011\n\n011\n", "shot 1 .* blank"),
         ("01", b"011\n01\n", "shot 1 .* 2 bits"),
         ("01", b"0" * 5000, "shot 0 .* bits or more"),
+        ("hits", b"\n \n", "shot 1 .* not in that format"),
         ("hits", b"\n1,1\n", "shot 1 .* twice"),
         ("hits", b"1\n" + b"9" * 30 + b"\n", "shot 1 .* not in that format"),
         ("dets", b"shot\nshot D1 L0\n", "shot 1 .* appended"),
