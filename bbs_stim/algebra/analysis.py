@@ -1,10 +1,12 @@
 """Every question that the paper answers about a pair of polynomials, before any code is built."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from bbs_stim.algebra import polygons, roots
+from bbs_stim.algebra.analysis_report import MOST_ROOTS_LISTED, Record, report_text
 from bbs_stim.algebra.directions import Direction, Edge, broken_edges, direction_of
 from bbs_stim.algebra.frames import Vector, as_normal, cross
 from bbs_stim.algebra.parser import PolynomialLike, as_polynomial
@@ -141,8 +143,6 @@ class Analysis:
         return self.a, self.b
 
     def __str__(self) -> str:
-        from bbs_stim.algebra.analysis_report import report_record, report_text
-
         return report_text(report_record(self))
 
     def __repr__(self) -> str:
@@ -162,3 +162,69 @@ def analyze(a: PolynomialLike, b: PolynomialLike, field: int = 2) -> Analysis:
     if len(factor.terms) > 1:
         return Analysis(first, second, common_factor=factor, dimension=None)
     return Analysis(first, second, common_factor=None, dimension=roots.dimension(first, second))
+
+
+def report_record(
+    analysis: Analysis,
+    *,
+    smooth: Vector = (0, 1),
+    rough: Vector = (1, 0),
+    normals: Sequence[Vector] = (),
+    region: RegionLike | None = None,
+    strips: Sequence[StripMatrices] = (),
+) -> Record:
+    """An analysis as JSON values. Each key is always there, with None if it does not apply."""
+    coprime, kappa = analysis.common_factor is None, analysis.dimension or 0
+    directions = map(analysis.direction, dict.fromkeys([smooth, rough, *normals]))
+    record: Record = _plain(
+        {
+            "a": analysis.a,
+            "b": analysis.b,
+            "field": analysis.a.field.order,
+            "common_factor": analysis.common_factor,
+            "dimension": analysis.dimension,
+            "mixed_area": analysis.mixed_area,
+            "resultant_y": analysis.resultant_y,
+            "resultant_x": analysis.resultant_x,
+            "tile_faults": analysis.tile_faults,
+            "roots": analysis.roots if coprime and kappa <= MOST_ROOTS_LISTED else None,
+            "repairs": analysis.repairs if coprime else None,
+            "directions": [_fields(d, "spread") for d in directions] if coprime else None,
+            "guarantee": _guarantee(analysis, smooth, rough, region) if kappa else None,
+            "strips": [
+                _fields(strip, "x_invariants", "z_invariants", "x_logicals", "z_logicals")
+                for strip in strips
+            ],
+        }
+    )
+    return record
+
+
+def _guarantee(
+    analysis: Analysis, smooth: Vector, rough: Vector, region: RegionLike | None
+) -> Record:
+    margins, steps = zip(*analysis.reaches(smooth=smooth, rough=rough), strict=True)
+    return {
+        "smooth": smooth,
+        "rough": rough,
+        "minimum_size": analysis.minimum_size(smooth=smooth, rough=rough),
+        "margins": margins,
+        "steps": steps,
+        "size": region and (region.l1, region.l2),
+        "distance_lower_bounds": region and analysis.distance_bounds(region),
+    }
+
+
+def _fields(value: Any, *properties: str) -> Record:
+    names = [field.name for field in fields(value)]
+    return {name: getattr(value, name) for name in (*names, *properties)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Polynomial):
+        return str(value)
+    if is_dataclass(value):
+        return _plain(_fields(value))
+    if isinstance(value, dict):
+        return {key: _plain(part) for key, part in value.items()}
+    return [_plain(part) for part in value] if isinstance(value, list | tuple) else value

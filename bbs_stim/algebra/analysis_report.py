@@ -1,84 +1,14 @@
-"""An analysis as JSON values, and those same values as a report to read."""
+"""The text of an analysis, from the JSON values that `analysis.report_record` gives."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterator
 from typing import Any
 
-from bbs_stim.algebra.analysis import Analysis, RegionLike
-from bbs_stim.algebra.frames import Vector, opposite
-from bbs_stim.algebra.polynomial import Polynomial
-from bbs_stim.algebra.strips import StripMatrices
+from bbs_stim.algebra.frames import opposite
 from bbs_stim.tables import aligned
 
 Record = dict[str, Any]
 
-_MOST_ROOTS_LISTED = 500
-
-
-def report_record(
-    analysis: Analysis,
-    *,
-    smooth: Vector = (0, 1),
-    rough: Vector = (1, 0),
-    normals: Sequence[Vector] = (),
-    region: RegionLike | None = None,
-    strips: Sequence[StripMatrices] = (),
-) -> Record:
-    """Everything that applies to the pair. Each key is always there, with None if it does not."""
-    coprime, kappa = analysis.common_factor is None, analysis.dimension or 0
-    directions = map(analysis.direction, dict.fromkeys([smooth, rough, *normals]))
-    record: Record = _plain(
-        {
-            "a": analysis.a,
-            "b": analysis.b,
-            "field": analysis.a.field.order,
-            "common_factor": analysis.common_factor,
-            "dimension": analysis.dimension,
-            "mixed_area": analysis.mixed_area,
-            "resultant_y": analysis.resultant_y,
-            "resultant_x": analysis.resultant_x,
-            "tile_faults": analysis.tile_faults,
-            "roots": analysis.roots if coprime and kappa <= _MOST_ROOTS_LISTED else None,
-            "repairs": analysis.repairs if coprime else None,
-            "directions": [_fields(d, "spread") for d in directions] if coprime else None,
-            "guarantee": _guarantee(analysis, smooth, rough, region) if kappa else None,
-            "strips": [
-                _fields(strip, "x_invariants", "z_invariants", "x_logicals", "z_logicals")
-                for strip in strips
-            ],
-        }
-    )
-    return record
-
-
-def _guarantee(
-    analysis: Analysis, smooth: Vector, rough: Vector, region: RegionLike | None
-) -> Record:
-    margins, steps = zip(*analysis.reaches(smooth=smooth, rough=rough), strict=True)
-    return {
-        "smooth": smooth,
-        "rough": rough,
-        "minimum_size": analysis.minimum_size(smooth=smooth, rough=rough),
-        "margins": margins,
-        "steps": steps,
-        "size": region and (region.l1, region.l2),
-        "distance_lower_bounds": region and analysis.distance_bounds(region),
-    }
-
-
-def _fields(value: Any, *properties: str) -> Record:
-    names = [field.name for field in fields(value)]
-    return {name: getattr(value, name) for name in (*names, *properties)}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Polynomial):
-        return str(value)
-    if is_dataclass(value):
-        return _plain(_fields(value))
-    if isinstance(value, dict):
-        return {key: _plain(part) for key, part in value.items()}
-    return [_plain(part) for part in value] if isinstance(value, list | tuple) else value
+MOST_ROOTS_LISTED = 500
 
 
 def report_text(record: Record) -> str:
@@ -114,7 +44,7 @@ def _overview(record: Record) -> Iterator[str]:
 def _roots(groups: list[Record] | None) -> Iterator[str]:
     yield "Finite non-zero common roots, by minimal polynomial"
     if groups is None:
-        yield f"Not listed, as there are over {_MOST_ROOTS_LISTED}; analyze(a, b).roots has them."
+        yield f"Not listed, as there are over {MOST_ROOTS_LISTED}; analyze(a, b).roots has them."
     for group in groups or ():
         line = f"{group['count']} of multiplicity {group['multiplicity']}: "
         line += f"{group['x']} = 0 and {group['y']} = 0"

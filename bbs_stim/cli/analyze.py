@@ -28,8 +28,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find a pair's dimension, roots, edge conditions and guaranteed distances."""
-    from bbs_stim.algebra.analysis import analyze
-    from bbs_stim.algebra.analysis_report import report_record, report_text
+    from bbs_stim.algebra.analysis import analyze, report_record
+    from bbs_stim.algebra.analysis_report import report_text
     from bbs_stim.codes.regions import Region
 
     if edges is not None and strip is None:

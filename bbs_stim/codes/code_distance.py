@@ -9,7 +9,7 @@ from bbs_stim.algebra.fields import Field, finite_field
 from bbs_stim.algebra.matrices import Matrix, paired_logicals, rows_of
 from bbs_stim.codes.code import Code, require_code
 from bbs_stim.distance.bounds import CodeDistance, Distance
-from bbs_stim.distance.budget import Effort, effort_within
+from bbs_stim.distance.budget import Budget, budget_within
 from bbs_stim.distance.light_logicals import every_logical
 from bbs_stim.distance.solver import Part, flips_any, prove_distances, require_witness, witnessed
 from bbs_stim.errors import InputError
@@ -39,12 +39,12 @@ def code_distance(
     dX = 9, dZ = 8
     """
     require_code(code)
-    effort, qubits = effort_within(timeout, workers), range(code.n)
+    budget, qubits = budget_within(timeout, workers), range(code.n)
     if code.k == 0:
         raise InputError(f"The code {code.name} has no logical qubit (k = 0), so no distance.")
     field = finite_field(code.field)
     stored = stored_witnesses(code)
-    lx, lz = _logicals_within(code, field, effort.for_set_up)
+    lx, lz = _logicals_within(code, field, budget.for_set_up)
     problems = {"dX": [Part(code.hz, lz, qubits)], "dZ": [Part(code.hx, lx, qubits)]}
     known = {}
     for (name, [part]), logicals, witness in zip(problems.items(), (lx, lz), stored, strict=True):
@@ -53,7 +53,7 @@ def code_distance(
         known[name] = min(witness or lightest, lightest, key=len)
     if lx.shape[0] < code.k:
         return CodeDistance(*(witnessed(1, witness, field) for witness in known.values()))
-    return CodeDistance(*prove_distances(problems, field, effort, progress, known))
+    return CodeDistance(*prove_distances(problems, field, budget, progress, known))
 
 
 def stored_witnesses(code: Code) -> tuple[Row | None, Row | None]:
@@ -79,11 +79,11 @@ def lightest_row(matrix: Matrix) -> Row:
     return rows_of(matrix[[np.diff(matrix.indptr).argmin()]])[0]
 
 
-def _logicals_within(code: Code, field: Field, effort: Effort) -> tuple[Matrix, Matrix]:
+def _logicals_within(code: Code, field: Field, budget: Budget) -> tuple[Matrix, Matrix]:
     """`code.lx` and `code.lz`; of a large code, as many rows as time allows, and at least one."""
-    if effort.deadline == inf or (field.order == 2 and code.k * code.n**2 <= _QUICK_LOGICALS):
+    if budget.deadline == inf or (field.order == 2 and code.k * code.n**2 <= _QUICK_LOGICALS):
         return code.lx, code.lz
-    return paired_logicals(code.hx, code.hz, field, enough=lambda: effort.spent)
+    return paired_logicals(code.hx, code.hz, field, enough=lambda: budget.spent)
 
 
 def counted_distance(code: Code) -> CodeDistance | None:

@@ -16,7 +16,7 @@ from bbs_stim.codes.code import Code
 from bbs_stim.codes.code_distance import code_distance
 from bbs_stim.codes.graft_kernel import CheckBits, KnownLogicals, graft_greedily
 from bbs_stim.codes.grafts import apply_moves, check_spread, padded_rows, require_graftable
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.css_kernel import UNLIMITED, light_css_logicals
 from bbs_stim.distance.tanner import Supports, Words
 from bbs_stim.errors import InputError, require_integer, require_number
@@ -103,7 +103,7 @@ class GraftAnnealer:
         self._refuted = False
         self.best = self._current = np.empty((0, 2), np.int32)
 
-    def attempt(self, effort: Effort = UNLIMITED) -> None:
+    def attempt(self, budget: Budget = UNLIMITED) -> None:
         """Try one change to the current grafts. If a proof runs out of time, `best` stands."""
         if not self._code.weight:
             return
@@ -125,7 +125,7 @@ class GraftAnnealer:
         if self._refuted or loss <= random.exponential(_TEMPERATURE):
             self._current = moves
         n = self._code.n - len(moves)
-        self._refuted = n < self.to_beat and self._refute(moves, supports, rows, effort)
+        self._refuted = n < self.to_beat and self._refute(moves, supports, rows, budget)
         if n < self.to_beat and not self._refuted:
             self.best, self.to_beat = moves, n
 
@@ -141,7 +141,7 @@ class GraftAnnealer:
         farthest = np.argsort(gaps + 2 * self._random.random(len(moves)))
         return moves[np.sort(farthest[self._random.integers(1, _MOST_UNDONE + 1) :])]
 
-    def _refute(self, moves: Supports, supports: Supports, rows: Words, effort: Effort) -> bool:
+    def _refute(self, moves: Supports, supports: Supports, rows: Words, budget: Budget) -> bool:
         """Whether the grafted code has logicals that are too light. Some are then stored."""
         if self._d == 1:
             return False
@@ -152,7 +152,7 @@ class GraftAnnealer:
         found = np.empty((_LOGICALS_PER_PROOF, self._d - 1), np.int32)
         z_first = bool(self._random.integers(2))
         count, is_z = light_css_logicals(
-            lists[:x_count], lists[x_count:], n, self._code.k, z_first, found, effort
+            lists[:x_count], lists[x_count:], n, self._code.k, z_first, found, budget
         )
         if count:
             undone = (moves[:, 0] >= x_count) != is_z

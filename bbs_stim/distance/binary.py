@@ -9,11 +9,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.matrices import Matrix
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.clusters import Flag, grow_clusters, step_cost
 from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_cut
-from bbs_stim.distance.light_logicals import NEVER, NO_STEP_LIMIT, central_order
-from bbs_stim.distance.tanner import Indices, Supports, tanner_graph, with_rivals
+from bbs_stim.distance.light_logicals import NO_STEP_LIMIT, NO_STOP, central_order
+from bbs_stim.distance.tanner import Indices, Supports, tanner_graph, with_conflicts
 
 _INLINE_STEPS = 200_000  # a search this short is over before threads would pay
 _INLINE_WORK = 10**9  # and one of dense checks must not keep the clock and Ctrl-C waiting
@@ -36,41 +36,41 @@ class BinarySolver:
         self._trials_due = 0
         self._window = 0  # how many columns an information set is drawn from
 
-    def first_witness(self, effort: Effort) -> Row | None:
+    def first_witness(self, budget: Budget) -> Row | None:
         """Some logical operator, or None if there is none or no time. Nearby columns go first."""
         width = len(self._graph.labels)
         if not len(self._flipping):
             return None
         order, size = self._order_around(self._flipping[:1]), _SMALL
-        while not self._try(order[:size], effort) and size < width and not effort.spent:
+        while not self._try(order[:size], budget) and size < width and not budget.spent:
             size *= 3
         self._window = min(size, width)
         return self._best or None
 
-    def advance(self, upper: int, effort: Effort) -> Row | None:
+    def advance(self, upper: int, budget: Budget) -> Row | None:
         """Do one piece of work: return a witness lighter than `upper`, or try to raise `lower`."""
-        while self._trials_due > 0 and not effort.spent:
+        while self._trials_due > 0 and not budget.spent:
             self._trials_due -= 1
-            if self._try(self._random_order(), effort) and len(self._best) < upper:
+            if self._try(self._random_order(), budget) and len(self._best) < upper:
                 return self._best
         # Each weight costs a few times the last, so odd steps are skipped, ending at upper - 1.
-        short_of_time = effort.deadline < float("inf") and self._steps > 10 * _INLINE_STEPS
+        short_of_time = budget.deadline < float("inf") and self._steps > 10 * _INLINE_STEPS
         weight = self.lower if short_of_time else self.lower + (upper - 1 - self.lower) % 2
-        return self._search(weight, effort)
+        return self._search(weight, budget)
 
-    def _search(self, weight: int, effort: Effort) -> Row | None:
-        seeds = self._choose_seeds(effort) if self._seeds is None else self._seeds
-        if effort.spent:  # the seeds may then be incomplete
+    def _search(self, weight: int, budget: Budget) -> Row | None:
+        seeds = self._choose_seeds(budget) if self._seeds is None else self._seeds
+        if budget.spent:  # the seeds may then be incomplete
             return None
         self._seeds, found = seeds, np.empty((1, weight), np.int32)
         max_steps = min(_INLINE_STEPS, _INLINE_WORK // step_cost(self._graph, weight))
-        searched, count, steps = grow_clusters(self._graph, seeds, 0, found, max_steps, NEVER)
+        searched, count, steps = grow_clusters(self._graph, seeds, 0, found, max_steps, NO_STOP)
         if count:
             return self._keep(found)
         if searched < len(seeds):
             if not len(self._graph.conflicts):
-                self._graph = with_rivals(
-                    self._graph, self._checks, self._logicals, effort.deadline
+                self._graph = with_conflicts(
+                    self._graph, self._checks, self._logicals, budget.deadline
                 )
 
             def search_seed(index: int, stop: Flag) -> tuple[Supports, bool, int]:
@@ -80,7 +80,7 @@ class BinarySolver:
                 )
                 return found[:count], end > index, steps
 
-            with effort.threads(search_seed, range(searched, len(seeds))) as results:
+            with budget.threads(search_seed, range(searched, len(seeds))) as results:
                 for found, finished, more in results:
                     if len(found) or not finished:
                         return self._keep(found) if len(found) else None
@@ -89,22 +89,22 @@ class BinarySolver:
         self._trials_due = steps // (self._window * (4 if self._window < _SMALL else 20))
         return None
 
-    def _choose_seeds(self, effort: Effort) -> Indices:
+    def _choose_seeds(self, budget: Budget) -> Indices:
         """Columns that every logical meets: the `central_cut`, unless that costs too much."""
         height, width = self._checks.shape
         if height * width > _CUT_WORK:
             return self._flipping
-        return logical_cut(self._eliminate(central_order(self._graph), effort))
+        return logical_cut(self._eliminate(central_order(self._graph), budget))
 
-    def _eliminate(self, order: Indices, effort: Effort) -> Codewords:
+    def _eliminate(self, order: Indices, budget: Budget) -> Codewords:
         if len(order) <= 3 * _SMALL:
-            return eliminate(self._graph, order, NEVER)
-        return effort.run(lambda stop: eliminate(self._graph, order, stop))
+            return eliminate(self._graph, order, NO_STOP)
+        return budget.run(lambda stop: eliminate(self._graph, order, stop))
 
-    def _try(self, order: Indices, effort: Effort) -> bool:
+    def _try(self, order: Indices, budget: Budget) -> bool:
         """Whether this order of elimination gives a witness no heavier than the best so far."""
         found = np.empty((1, len(self._best) or len(order)), np.int32)
-        codewords = self._eliminate(order, effort)
+        codewords = self._eliminate(order, budget)
         count = light_sums(codewords, found, len(order) < _SMALL, True)
         return count > 0 and bool(self._keep(found))
 

@@ -25,7 +25,7 @@ _SET_UP_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
-class Effort:
+class Budget:
     """A deadline on the monotonic clock, and a number of threads."""
 
     deadline: float = float("inf")
@@ -37,7 +37,7 @@ class Effort:
         return time.monotonic() >= self.deadline
 
     @property
-    def for_set_up(self) -> "Effort":
+    def for_set_up(self) -> "Budget":
         """A slightly later deadline, so that even a timeout of 0 gives a light witness."""
         return replace(self, deadline=self.deadline + _SET_UP_SECONDS)
 
@@ -75,10 +75,10 @@ class Effort:
             pool.shutdown(cancel_futures=True)
 
 
-def effort_within(timeout: float | None, workers: int | None) -> Effort:
+def budget_within(timeout: float | None, workers: int | None) -> Budget:
     """Start the clock. None stands for no time limit, and for every core."""
     seconds = inf if timeout is None else require_number("timeout, in seconds,", timeout, 0)
-    return Effort(
+    return Budget(
         time.monotonic() + seconds,
         usable_cores() if workers is None else require_integer("workers", workers, 1, 4096),
     )

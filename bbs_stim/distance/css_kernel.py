@@ -10,13 +10,13 @@ from numba import boolean, int64
 
 from bbs_stim.compiled import compiled
 from bbs_stim.distance.bits import highest_bit, inlined
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.clusters import Flag, grow_clusters
 from bbs_stim.distance.information_sets import Codewords, eliminate, light_sums, logical_cut
-from bbs_stim.distance.light_logicals import NEVER, NO_STEP_LIMIT, central_order
+from bbs_stim.distance.light_logicals import NO_STEP_LIMIT, NO_STOP, central_order
 from bbs_stim.distance.tanner import Indices, Supports, Tanner, Words
 
-UNLIMITED = Effort()
+UNLIMITED = Budget()
 
 _ONE = np.uint64(1)
 _INLINE_STEPS = 200_000  # of the cluster search, in each turn
@@ -37,7 +37,7 @@ def light_css_logicals(
     k: int,
     z_first: bool,
     found: Supports,
-    effort: Effort = UNLIMITED,
+    budget: Budget = UNLIMITED,
 ) -> tuple[int, bool]:
     """Put in `found` some logicals that fit there, all of one type.
 
@@ -46,12 +46,12 @@ def light_css_logicals(
         none of either type, and -1 if the code does not have `k` logical qubits.
 
     Raises:
-        OutOfTimeError: If the answer takes more than milliseconds, and `effort` is spent first.
+        OutOfTimeError: If the answer takes more than milliseconds, and `budget` is spent first.
     """
     problem = x_checks, z_checks, n, k, z_first, found
-    count, is_z, turn = _search_both_types(problem, 0, True, NEVER)
+    count, is_z, turn = _search_both_types(problem, 0, True, NO_STOP)
     if count == _UNDECIDED:
-        count, is_z, _ = effort.run(lambda stop: _search_both_types(problem, turn, False, stop))
+        count, is_z, _ = budget.run(lambda stop: _search_both_types(problem, turn, False, stop))
         if count == _UNDECIDED:
             raise OutOfTimeError
     return count, is_z
@@ -72,14 +72,14 @@ def _search_both_types(
         if that turn was cut short, by `stop[0]` or because it is too long to take `briefly`.
     """
     x_checks, z_checks, n, k, z_first, found = problem
-    never, zero = np.zeros(1, np.uint8), int64(0)  # not literals
+    no_stop, zero = np.zeros(1, np.uint8), int64(0)  # not literals
     max_steps = int64(_INLINE_STEPS if briefly else NO_STEP_LIMIT)
     z_problem, x_problem = _unlabelled(x_checks, n), _unlabelled(z_checks, n)
     columns = np.empty(n, np.uint32)
     for column in range(n):
         columns[column] = column
-    z_words = eliminate(z_problem, columns, never)
-    x_words = eliminate(x_problem, z_words.dependent, never)
+    z_words = eliminate(z_problem, columns, no_stop)
+    x_words = eliminate(x_problem, z_words.dependent, no_stop)
     if len(x_words.dependent) != k:
         return -1, False, 0
     x_problem = Tanner(*x_problem[:-1], _labels(z_words, x_words.dependent, n))
@@ -93,7 +93,7 @@ def _search_both_types(
             continue
         if stop[0] or (briefly and sampling and turn * n * n > _INLINE_SAMPLING):
             return _UNDECIDED, is_z, turn
-        codewords = eliminate(graph, order, never)
+        codewords = eliminate(graph, order, no_stop)
         count = light_sums(codewords, found, sampling, boolean(False))
         if not count and not sampling:
             seeds = logical_cut(codewords)

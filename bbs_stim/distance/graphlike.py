@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.matrices import Matrix
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 
 
 class GraphlikeSolver:
@@ -29,16 +29,16 @@ class GraphlikeSolver:
         self._pending = np.unique(rows.astype(np.int64) * self._nodes + sources).tolist()
         self._cover: tuple[int, Matrix] | None = None
 
-    def first_witness(self, effort: Effort) -> Row | None:
+    def first_witness(self, budget: Budget) -> Row | None:
         """Some logical operator, or None if there is none or no time."""
-        while self._pending and not effort.spent:
+        while self._pending and not budget.spent:
             if cycle := self._next_cycle(2 * self._nodes):
                 return cycle
         return None
 
-    def advance(self, upper: int, effort: Effort) -> Row | None:
+    def advance(self, upper: int, budget: Budget) -> Row | None:
         """Return a witness lighter than `upper`, or prove that there is none."""
-        while self._pending and not effort.spent:
+        while self._pending and not budget.spent:
             if cycle := self._next_cycle(upper - 1):
                 return cycle
         if not self._pending:

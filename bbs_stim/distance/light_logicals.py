@@ -11,7 +11,7 @@ from bbs_stim.distance.information_sets import eliminate, light_sums, logical_cu
 from bbs_stim.distance.tanner import Indices, Supports, Tanner, tanner_graph
 
 NO_STEP_LIMIT = 2**62
-NEVER = np.zeros(1, np.uint8)  # a stop flag that nobody sets
+NO_STOP = np.zeros(1, np.uint8)  # a stop flag that nobody sets
 
 _SMOOTHING_PASSES = 3
 
@@ -42,7 +42,7 @@ def every_logical(
     if weight == 0:
         return found[:0], True
     seeds = central_cut(graph)
-    searched, count, _ = grow_clusters(graph, seeds, 0, found, max_steps, NEVER)
+    searched, count, _ = grow_clusters(graph, seeds, 0, found, max_steps, NO_STOP)
     return found[:count], searched == len(seeds)
 
 
@@ -54,7 +54,7 @@ def sampled_logicals(
     found = np.empty((10_000, weight), np.int32)
     batches = [found[:0]]
     for _ in range(trials):
-        codewords = eliminate(graph, random.permutation(checks.shape[1]).astype(np.uint32), NEVER)
+        codewords = eliminate(graph, random.permutation(checks.shape[1]).astype(np.uint32), NO_STOP)
         batches.append(-np.sort(-found[: light_sums(codewords, found, True, False)]))
     return np.unique(np.concatenate(batches), axis=0)
 
@@ -65,7 +65,7 @@ def central_cut(graph: Tanner) -> Indices:
     A cluster seeded at a boundary has one loose end and a small syndrome, and one seeded in the
     middle has two, which the packing bound prunes about five times better.
     """
-    return logical_cut(eliminate(graph, central_order(graph), NEVER))
+    return logical_cut(eliminate(graph, central_order(graph), NO_STOP))
 
 
 @compiled()

@@ -11,7 +11,7 @@ from bbs_stim.algebra.fields import Field, finite_field
 from bbs_stim.algebra.matrices import Matrix, as_matrix, from_rows, product
 from bbs_stim.distance.binary import BinarySolver
 from bbs_stim.distance.bounds import Distance
-from bbs_stim.distance.budget import Effort, effort_within
+from bbs_stim.distance.budget import Budget, budget_within
 from bbs_stim.distance.graphlike import GraphlikeSolver
 from bbs_stim.distance.qudits import QuditSolver
 from bbs_stim.errors import InputError
@@ -35,9 +35,9 @@ class PartSolver(Protocol):
 
     lower: int
 
-    def first_witness(self, effort: Effort) -> Row | None: ...
+    def first_witness(self, budget: Budget) -> Row | None: ...
 
-    def advance(self, upper: int, effort: Effort) -> Row | None: ...
+    def advance(self, upper: int, budget: Budget) -> Row | None: ...
 
 
 def lightest_logical(
@@ -54,7 +54,7 @@ def lightest_logical(
     >>> lightest_logical([[1, 1, 0], [0, 1, 1]], [[1, 0, 0]])
     Distance(lower=3, upper=3, witness=(0, 1, 2), coefficients=())
     """
-    effort, scalars = effort_within(timeout, workers), finite_field(field)
+    budget, scalars = budget_within(timeout, workers), finite_field(field)
     checks = as_matrix(checks, scalars, name="checks")
     logicals = as_matrix(logicals, scalars, name="logicals")
     if checks.shape[1] != logicals.shape[1]:
@@ -63,13 +63,13 @@ def lightest_logical(
             "they must have the same number."
         )
     whole = Part(checks, logicals, range(checks.shape[1]))
-    return prove_distances({"distance": [whole]}, scalars, effort, progress)[0]
+    return prove_distances({"distance": [whole]}, scalars, budget, progress)[0]
 
 
 def prove_distances(
     problems: Mapping[str, Sequence[Part]],
     field: Field,
-    effort: Effort,
+    budget: Budget,
     progress: bool,
     known: Mapping[str, Row] | None = None,
 ) -> list[Distance]:
@@ -81,15 +81,15 @@ def prove_distances(
     with status_line(progress) as show:
         show("Looking for a first witness")
         proofs = {
-            name: _start(parts, field, effort, (known or {}).get(name))
+            name: _start(parts, field, budget, (known or {}).get(name))
             for name, parts in problems.items()
         }
-        while not effort.spent:
+        while not budget.spent:
             show(", ".join(f"{name} = {proof.distance}" for name, proof in proofs.items()))
             unfinished = [proof for proof in proofs.values() if proof.lower < len(proof.witness)]
             if not unfinished:
                 break
-            min(unfinished, key=lambda proof: proof.lower).advance(effort)
+            min(unfinished, key=lambda proof: proof.lower).advance(budget)
     return [proof.distance for proof in proofs.values()]
 
 
@@ -144,9 +144,9 @@ class _Proof:
     def lower(self) -> int:
         return min(len(self.witness), *(solver.lower for _, solver in self.solvers))
 
-    def advance(self, effort: Effort) -> None:
+    def advance(self, budget: Budget) -> None:
         part, solver = min(self.solvers, key=lambda pair: pair[1].lower)
-        if found := solver.advance(len(self.witness), effort):
+        if found := solver.advance(len(self.witness), budget):
             require_witness(part.checks, part.logicals, found, self.field, solver.lower)
             self.witness = _renumbered(found, part)
 
@@ -155,9 +155,9 @@ class _Proof:
         return witnessed(self.lower, self.witness, self.field)
 
 
-def _start(parts: Sequence[Part], field: Field, effort: Effort, known: Row | None) -> _Proof:
+def _start(parts: Sequence[Part], field: Field, budget: Budget, known: Row | None) -> _Proof:
     solvers, witnesses = [], []
-    set_up = effort.for_set_up if known else Effort()
+    set_up = budget.for_set_up if known else Budget()
     for part in parts:
         solver = _solver_for(part, field)
         if found := solver.first_witness(set_up):

@@ -47,7 +47,9 @@ def tanner_graph(checks: Matrix, logicals: Matrix) -> Tanner:
     return Tanner(*_lists(checks.tocsc()), *_lists(checks), *no_conflicts, labels)
 
 
-def with_rivals(graph: Tanner, checks: Matrix, logicals: Matrix, deadline: float = inf) -> Tanner:
+def with_conflicts(
+    graph: Tanner, checks: Matrix, logicals: Matrix, deadline: float = inf
+) -> Tanner:
     """Mark a conflict between any two columns whose sum is a third, which is a lighter choice.
 
     Circuits abound in such triples: two faults on a check's qubits often equal one hook error.

@@ -24,7 +24,7 @@ from bbs_stim.codes.code import Code
 from bbs_stim.codes.code_distance import lightest_row, stored_witnesses
 from bbs_stim.codes.schedule import Schedule
 from bbs_stim.distance.bounds import Bounds, CodeDistance, Distance
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.clusters import Flag, grow_clusters, step_cost
 from bbs_stim.distance.information_sets import eliminate, logical_cut
 from bbs_stim.distance.light_logicals import central_order
@@ -98,12 +98,12 @@ def _rechecked_side(
     if checks.shape[0] * checks.shape[1] > _LARGEST_CUT:
         return stored if witness else witnessed(1, spare, field)
     goal = stored.lower if witness else len(spare)
-    lower, found = Effort().run(partial(_search_below, graph, goal))
+    lower, found = Budget().run(partial(_search_below, graph, goal))
     if found:
         require_witness(checks, logicals, found, field, lower)
         return witnessed(lower, found, field)
     graphlike = checks.getnnz(axis=0).max() <= 2
-    if witness and (lower == goal or graphlike or Effort().run(partial(_was_sound, graph))):
+    if witness and (lower == goal or graphlike or Budget().run(partial(_was_sound, graph))):
         return stored
     return witnessed(lower, witness or spare, field)
 
@@ -151,7 +151,7 @@ def _rechecked_schedule(code: Code, schedule: Schedule) -> Schedule:
         examiner = Examiner(gates, _STEPS, np.random.default_rng(0))
         lower, upper = examiner.bounds(memory, np.empty((0, 1), np.int32))
         graph = tanner_graph(memory.hooked.checks, memory.hooked.logicals)
-        if lower < stored[0] <= upper and Effort().run(partial(_was_sound, graph)):
+        if lower < stored[0] <= upper and Budget().run(partial(_was_sound, graph)):
             lower = stored[0]
         return stored if stored[0] <= lower and upper <= stored[1] else (lower, upper)
 

@@ -20,7 +20,7 @@ from bbs_stim.codes.graft_search import GraftAnnealer
 from bbs_stim.codes.grafts import check_spread
 from bbs_stim.codes.recipe import Recipe
 from bbs_stim.distance.bounds import CodeDistance
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.css_kernel import OutOfTimeError
 from bbs_stim.distance.solver import Part, is_logical, prove_distances
 from bbs_stim.errors import InputError
@@ -90,16 +90,16 @@ def search_regions(job: PairsJob) -> tuple[list[FoundRegion], JobOutcome]:
 def graft_region(job: GraftJob) -> tuple[tuple[int, Recipe] | None, JobOutcome]:
     """The n and the recipe of a grafted code, if it is shorter than `to_beat`."""
     region, to_beat, query, deadline = job
-    effort, best = _job_budget(deadline), None
+    budget, best = _job_budget(deadline), None
     with _timed(SearchStats()) as outcome:
         code = rebuild(region.recipe)
         spread = None if query.longest_coupler == inf else check_spread(code)
         annealer = GraftAnnealer(code, region.d, spread, seed=0)
         annealer.to_beat = to_beat
         for _ in range(_GRAFTING_ATTEMPTS):
-            if effort.spent:
+            if budget.spent:
                 raise OutOfTimeError
-            annealer.attempt(effort)
+            annealer.attempt(budget)
             if annealer.to_beat < to_beat:
                 grafted = annealer.shortest()
                 if grafted.recipe and query.allows_checks(grafted):
@@ -111,17 +111,17 @@ def graft_region(job: GraftJob) -> tuple[tuple[int, Recipe] | None, JobOutcome]:
 def first_proved(job: ProofJob) -> tuple[Code | None, JobOutcome]:
     """The first recipe that, built in full and proved by the exact solver, meets the query."""
     recipes, d, query, proofs, deadline = job
-    effort, proved = _job_budget(deadline), None
+    budget, proved = _job_budget(deadline), None
     with _timed(SearchStats()) as outcome:
         for recipe in recipes:
-            if effort.spent:
+            if budget.spent:
                 raise OutOfTimeError
             try:
                 code = rebuild(recipe)
             except InputError:
                 continue
             if code.n <= query.max_n and code.k in query.dimensions and query.allows_checks(code):
-                distance = _exact_distance(code, proofs.get(code.digest), effort)
+                distance = _exact_distance(code, proofs.get(code.digest), budget)
                 if distance.lower >= d:
                     name = f"{code.n},{code.k},{distance.lower}"
                     proved = replace(code, name=name, distance=distance, origin="bbs-stim search")
@@ -129,7 +129,7 @@ def first_proved(job: ProofJob) -> tuple[Code | None, JobOutcome]:
     return proved, outcome
 
 
-def _exact_distance(code: Code, saved: CodeDistance | None, effort: Effort) -> CodeDistance:
+def _exact_distance(code: Code, saved: CodeDistance | None, budget: Budget) -> CodeDistance:
     """The saved distances if they are exact and their witnesses hold, or else new ones."""
     qubits, binary = range(code.n), finite_field(2)
     x, z = Part(code.hz, code.lz, qubits), Part(code.hx, code.lx, qubits)
@@ -139,7 +139,7 @@ def _exact_distance(code: Code, saved: CodeDistance | None, effort: Effort) -> C
         for side, part in ((saved.x, x), (saved.z, z))
     ):
         return saved
-    distance = CodeDistance(*prove_distances({"dX": [x], "dZ": [z]}, binary, effort, False))
+    distance = CodeDistance(*prove_distances({"dX": [x], "dZ": [z]}, binary, budget, False))
     if not distance.exact:
         raise OutOfTimeError
     return distance
@@ -148,7 +148,7 @@ def _exact_distance(code: Code, saved: CodeDistance | None, effort: Effort) -> C
 def _own_copy(job: PairsJob) -> OrientationSearch:
     """A job may be run twice, so it leaves its argument alone."""
     stats = SearchStats(dict(job.search.stats.records))
-    return replace(job.search, stats=stats, effort=_job_budget(job.deadline))
+    return replace(job.search, stats=stats, budget=_job_budget(job.deadline))
 
 
 @contextmanager
@@ -161,7 +161,7 @@ def _timed(stats: SearchStats) -> Iterator[JobOutcome]:
     stats.seconds += time.process_time() - start
 
 
-def _job_budget(deadline: float) -> Effort:
+def _job_budget(deadline: float) -> Budget:
     """The budget of the job that is running. It is spent if Dask cancels the job, too."""
     own_deadline = time.monotonic() + deadline - time.time()
     if distributed := sys.modules.get("distributed"):
@@ -169,11 +169,11 @@ def _job_budget(deadline: float) -> Effort:
             worker = distributed.get_worker()
             task = worker.state.tasks[worker.get_current_task()]
             return _DaskBudget(own_deadline, worker=worker, task=task)
-    return Effort(own_deadline)
+    return Budget(own_deadline)
 
 
 @dataclass(frozen=True)
-class _DaskBudget(Effort):
+class _DaskBudget(Budget):
     """Dask cannot end a running task. It marks it as cancelled, and leaves the task to notice."""
 
     worker: Any = None

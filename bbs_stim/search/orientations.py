@@ -19,7 +19,7 @@ from bbs_stim.algebra.frames import Vector, opposite
 from bbs_stim.algebra.parser import as_polynomial
 from bbs_stim.algebra.polygons import mixed_area, shared_normals
 from bbs_stim.algebra.roots import dimension, edge_root_count
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.css_kernel import UNLIMITED, OutOfTimeError
 from bbs_stim.errors import InputError
 from bbs_stim.search.polynomial_pairs import Pair
@@ -49,7 +49,7 @@ _REFINED_RATIO = 1.01  # n over the record, up to which such a size is tested
 class OrientationSearch:
     """What is sought, and the records, which its methods update.
 
-    Its methods raise `OutOfTimeError` once `effort` is spent.
+    Its methods raise `OutOfTimeError` once `budget` is spent.
     """
 
     dimensions: range
@@ -58,7 +58,7 @@ class OrientationSearch:
     tilts: bool
     repair: bool
     stats: SearchStats
-    effort: Effort = UNLIMITED
+    budget: Budget = UNLIMITED
 
     def screen(self, pairs: Iterable[Pair]) -> dict[Pair, list[FoundRegion]]:
         """The pairs that stay near the records at low d, each with its regions for the last two."""
@@ -127,7 +127,7 @@ class OrientationSearch:
                 needs_repair = not broken.isdisjoint(normals)
                 if self.repair or not needs_repair:
                     start = FoundRegion(k, 0, 0, pair, *normals, (0, 0, 0))
-                    yield GrowingRegion(self.stats, start, needs_repair, self.effort)
+                    yield GrowingRegion(self.stats, start, needs_repair, self.budget)
 
 
 def _dimension_and_broken_normals(pair: Pair) -> tuple[int, set[Vector]]:

@@ -18,7 +18,7 @@ from bbs_stim.codes.build import rebuild
 from bbs_stim.codes.grafts import padded_rows
 from bbs_stim.codes.recipe import Recipe
 from bbs_stim.codes.regions import Region
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.css_kernel import OutOfTimeError, light_css_logicals
 from bbs_stim.distance.tanner import Supports
 from bbs_stim.errors import InputError
@@ -73,13 +73,13 @@ class SearchStats:
 class GrowingRegion:
     """One pair and two normals. `region` is how far it has grown.
 
-    Its methods raise `OutOfTimeError` once `effort` is spent.
+    Its methods raise `OutOfTimeError` once `budget` is spent.
     """
 
     def __init__(
-        self, stats: SearchStats, region: FoundRegion, repaired: bool, effort: Effort
+        self, stats: SearchStats, region: FoundRegion, repaired: bool, budget: Budget
     ) -> None:
-        self._stats, self._repaired, self._effort = stats, repaired, effort
+        self._stats, self._repaired, self._budget = stats, repaired, budget
         (a, b), smooth, rough = region.pair, region.smooth, region.rough
         self._shear, self._period = dot(rough, dual(smooth)), abs(cross(smooth, rough))
         self._terms = np.array(
@@ -134,13 +134,13 @@ class GrowingRegion:
         if self._was_exchanged:
             return None
         swapped = self.region._replace(smooth=self.region.rough, rough=self.region.smooth)
-        exchanged = GrowingRegion(self._stats, swapped, self._repaired, self._effort)
+        exchanged = GrowingRegion(self._stats, swapped, self._repaired, self._budget)
         self._was_exchanged = exchanged._was_exchanged = True
         return exchanged
 
     def _test(self, size: Size, limit: int, d: int) -> tuple[Verdict, int]:
         """The first thing that is wrong with a region, and its n. A good one may set a record."""
-        if self._effort.spent:
+        if self._budget.spent:
             raise OutOfTimeError
         self._stats.tested += 1
         try:
@@ -153,7 +153,7 @@ class GrowingRegion:
             return Verdict.WRONG_K, n
         found = np.empty((1, d - 1), np.int32)
         count, is_z = light_css_logicals(
-            x_checks, z_checks, n, self.region.k, self._z_first, found, self._effort
+            x_checks, z_checks, n, self.region.k, self._z_first, found, self._budget
         )
         if count < 0:
             return Verdict.WRONG_K, n

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bbs_stim import InputError, Region, Torus, analyze
-from bbs_stim.algebra.analysis_report import report_record
+from bbs_stim.algebra.analysis import report_record
 from bbs_stim.algebra.parser import as_polynomial
 from tests.algebra.sample_pairs import NORMALS, analyses, groebner_count
 

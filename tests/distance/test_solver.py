@@ -111,7 +111,7 @@ def test_ctrl_c_ends_the_compiled_search_and_its_threads(hard, interruptible, mo
     [({0: 1}, 1, "not a logical"), ({}, 3, "lighter than the proved lower bound")],
 )
 def test_a_false_answer_of_the_search_is_a_loud_error(answer, lower, flaw, monkeypatch):
-    def advance(solver, upper, effort):
+    def advance(solver, upper, budget):
         solver.lower = lower
         return answer or {0: 1, 1: 1}
 

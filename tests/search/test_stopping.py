@@ -14,7 +14,7 @@ import pytest
 from bbs_stim import code_distance, graft_code, load_code, search_codes
 from bbs_stim.codes.grafts import padded_rows
 from bbs_stim.distance import css_kernel
-from bbs_stim.distance.budget import Effort, effort_within
+from bbs_stim.distance.budget import Budget, budget_within
 from bbs_stim.distance.css_kernel import OutOfTimeError, light_css_logicals
 from bbs_stim.search import jobs, phases
 from bbs_stim.search.state import FILE_NAME
@@ -34,10 +34,10 @@ def state(folder):
     return json.loads((folder / FILE_NAME).read_text())
 
 
-def light_logicals(code, weight, effort):
+def light_logicals(code, weight, budget):
     found = np.empty((48, weight), np.int32)
     rows = padded_rows(code.hx), padded_rows(code.hz)
-    count, is_z = light_css_logicals(*rows, code.n, code.k, False, found, effort)
+    count, is_z = light_css_logicals(*rows, code.n, code.k, False, found, budget)
     return found[:count].tolist(), is_z
 
 
@@ -64,7 +64,7 @@ def ctrl_c():
 
 def test_a_proof_that_is_cut_short_gives_no_answer():
     with pytest.raises(OutOfTimeError):
-        light_logicals(LARGE, 18, effort_within(0.2, 1))
+        light_logicals(LARGE, 18, budget_within(0.2, 1))
 
 
 @pytest.mark.parametrize(("weight", "some"), [(11, False), (12, True)])
@@ -73,7 +73,7 @@ def test_a_long_call_gives_the_answer_of_an_unbroken_one(weight, some):
     problem = padded_rows(code.hx), padded_rows(code.hz), code.n, code.k, False, found
     count, is_z, _ = css_kernel._search_both_types(problem, 0, False, np.zeros(1, np.uint8))
     assert (count > 0) == some
-    assert light_logicals(code, weight, Effort()) == (found[:count].tolist(), is_z)
+    assert light_logicals(code, weight, Budget()) == (found[:count].tolist(), is_z)
 
 
 @pytest.mark.parametrize(

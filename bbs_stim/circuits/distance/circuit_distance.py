@@ -11,7 +11,7 @@ from bbs_stim.circuits.distance.fault_search import F, FaultSearch, FaultTable
 from bbs_stim.circuits.distance.faults import HERALDED, Flips, circuit_channels, model_channels
 from bbs_stim.circuits.distance.witnesses import checked_model_witness, checked_witness
 from bbs_stim.distance.bounds import Bounds
-from bbs_stim.distance.budget import Effort, effort_within
+from bbs_stim.distance.budget import Budget, budget_within
 from bbs_stim.distance.solver import NoLogicalError
 from bbs_stim.errors import InputError
 from bbs_stim.limits import MAX_MODEL_SIZE
@@ -64,7 +64,7 @@ def circuit_distance(
     ... ))
     <CircuitDistance 3>
     """
-    effort = effort_within(timeout, workers)
+    effort = budget_within(timeout, workers)
     _require_usable(circuit, whole=effort.deadline == inf)
     if isinstance(circuit, stim.Circuit):
         lower, faults = _lightest_error(circuit_channels(circuit), "circuit", effort, progress)
@@ -147,7 +147,7 @@ def _unrolled_size(block: stim.Circuit | stim.DetectorErrorModel, looped: bool =
 
 
 def _lightest_error(
-    channels: Iterator[Mapping[Flips, F]], kind: str, effort: Effort, progress: bool
+    channels: Iterator[Mapping[Flips, F]], kind: str, effort: Budget, progress: bool
 ) -> tuple[int, dict[Flips, F]]:
     """A lower bound and a witness. If time is short, the witness is among the first channels."""
     table, give_up = FaultTable(channels), None

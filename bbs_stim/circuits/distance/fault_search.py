@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.circuits.distance.faults import NOTHING, Flips
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.parts import independent_parts
 from bbs_stim.distance.solver import NoLogicalError, Part, prove_distances
 from bbs_stim.errors import InputError
@@ -95,7 +95,7 @@ class FaultSearch(Generic[F]):
             return 1
         return min((branch.lower for branch in self._branches), default=len(self.witness))
 
-    def advance(self, effort: Effort, progress: bool) -> None:
+    def advance(self, effort: Budget, progress: bool) -> None:
         """Solve one branch: the newest until there is a witness, then that of the lowest bound."""
         newest = self._branches[::-1]
         branch = min(newest, key=lambda branch: branch.lower) if self.witness else newest[0]

@@ -12,11 +12,11 @@ from scipy.sparse import vstack
 
 from bbs_stim.algebra.matrices import Integers
 from bbs_stim.circuits.schedules.hooks import HookedCode, random_bits
-from bbs_stim.distance.budget import Effort
+from bbs_stim.distance.budget import Budget
 from bbs_stim.distance.clusters import grow_clusters
 from bbs_stim.distance.information_sets import eliminate, light_sums
-from bbs_stim.distance.light_logicals import NEVER, central_cut
-from bbs_stim.distance.tanner import Supports, tanner_graph, with_rivals
+from bbs_stim.distance.light_logicals import NO_STOP, central_cut
+from bbs_stim.distance.tanner import Supports, tanner_graph, with_conflicts
 
 _MOST_LISTED = 200_000
 _MOST_PER_TRIAL = 1_000
@@ -46,7 +46,7 @@ def sampled_operators(
     batches = [found[:0]]
     for centre in np.arange(trials) % len(chosen):
         order = np.argsort(random.exponential(size=windows.shape[1]) / preference[centre])
-        codewords = eliminate(graph, windows[centre, order].astype(np.uint32), NEVER)
+        codewords = eliminate(graph, windows[centre, order].astype(np.uint32), NO_STOP)
         batches.append(found[: light_sums(codewords, found, True, False)].copy())
     supports = np.vstack(batches)
     return supports[first_of_each(supports)]
@@ -75,12 +75,14 @@ def all_operators(hooked: HookedCode, weight: int, max_steps: int) -> tuple[Supp
 def _reduced_operators(hooked: HookedCode, weight: int, max_steps: int) -> tuple[Supports, int]:
     """Search ever heavier, and stop before a weight that would clearly need too many steps."""
     graph = tanner_graph(hooked.checks, hooked.logicals)
-    seeds, graph = central_cut(graph), with_rivals(graph, hooked.checks, hooked.logicals)
+    seeds, graph = central_cut(graph), with_conflicts(graph, hooked.checks, hooked.logicals)
     supports, reach = np.empty((0, 0), np.int32), 0
     while reach < weight:
         found = np.empty((_MOST_LISTED, reach + 1), np.int32)
         search = partial(grow_clusters, graph, seeds, 0, found, max_steps)
-        searched, count, steps = search(NEVER) if max_steps <= _FEW_STEPS else Effort().run(search)
+        searched, count, steps = (
+            search(NO_STOP) if max_steps <= _FEW_STEPS else Budget().run(search)
+        )
         if searched < len(seeds):
             break
         supports, reach = found[:count], reach + 1
