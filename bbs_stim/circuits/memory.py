@@ -11,7 +11,7 @@ from bbs_stim.circuits.layout.embeddings import OBJECTIVES
 from bbs_stim.circuits.long_couplers import long_extraction
 from bbs_stim.circuits.noise import Noise
 from bbs_stim.circuits.stages import Stage, staged_circuit
-from bbs_stim.codes.code import Code, require_code
+from bbs_stim.codes.code import Code, require_circuit_code
 from bbs_stim.errors import CodeWarning, InputError, require_choice, require_integer
 from bbs_stim.limits import MAX_ROUNDS
 
@@ -114,18 +114,6 @@ def memory_circuit(
         detectors=detectors,
         layout=layout,
     ).circuit()
-
-
-def require_circuit_code(code: Code) -> None:
-    """Refuse anything that cannot be a memory on qubits."""
-    require_code(code)
-    if code.field != 2:
-        raise InputError(
-            f"Code {code.name} is over GF({code.field}), but stim simulates qubits only. "
-            "Circuits need a binary code: build it with field=2."
-        )
-    if code.k == 0:
-        raise InputError(f"Code {code.name} has no logical qubit to store. Choose one with k > 0.")
 
 
 def default_rounds(code: Code, noise: Noise | None = None) -> int:

@@ -52,7 +52,7 @@ def command(
     from bbs_stim.formats.shot_reader import ShotReader
     from bbs_stim.formats.shot_writer import ShotWriter
     from bbs_stim.formats.stim_files import read_circuit, read_model
-    from bbs_stim.formats.streams import open_input, open_outputs, require_distinct
+    from bbs_stim.formats.streamed_files import open_input, open_outputs, require_distinct
     from bbs_stim.status import status_line
 
     source = dem or circuit

@@ -25,9 +25,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Optimise the gate order for circuit distance, and prove or bound that distance."""
-    from bbs_stim.circuits.memory import require_circuit_code
     from bbs_stim.circuits.schedules.optimizer import optimize_schedule
     from bbs_stim.circuits.schedules.schedule_report import schedule_summary, schedule_text
+    from bbs_stim.codes.code import require_circuit_code
     from bbs_stim.formats.files import require_code_file, save_code
 
     if out is not None:

@@ -141,3 +141,15 @@ def require_code(code: object) -> None:
             f"Expected a Code, not {code!r:.60}. load_code reads a name or a file, "
             "and Code(hx, hz) takes two matrices."
         )
+
+
+def require_circuit_code(code: Code) -> None:
+    """Refuse anything that cannot be a memory on qubits."""
+    require_code(code)
+    if code.field != 2:
+        raise InputError(
+            f"Code {code.name} is over GF({code.field}), but stim simulates qubits only. "
+            "Circuits need a binary code: build it with field=2."
+        )
+    if code.k == 0:
+        raise InputError(f"Code {code.name} has no logical qubit to store. Choose one with k > 0.")

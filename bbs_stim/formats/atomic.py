@@ -27,28 +27,28 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
         try:
             for path, data in contents.items():
                 encoded = data.encode(errors="replace") if isinstance(data, str) else data
-                if _is_stream(path):
+                if is_stream(path):
                     with path.open("ab") as stream:
                         stream.write(encoded)
                 else:
-                    drafts[path] = _write_draft(_behind_links(path), encoded, cleanup)
+                    drafts[path] = write_draft(behind_links(path), encoded, cleanup)
             for path, draft in drafts.items():
-                draft.replace(_behind_links(path))
+                draft.replace(behind_links(path))
         except OSError as error:
             raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """/dev/stdout is one even when the shell has sent it to a file, which must not be replaced."""
     inherited = path.parent == Path("/dev") or path.match("/dev/fd/*")
     return path.exists() and (inherited or not path.is_file())
 
 
-def _behind_links(path: Path) -> Path:
+def behind_links(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _write_draft(target: Path, data: bytes, cleanup: ExitStack) -> Path:
+def write_draft(target: Path, data: bytes, cleanup: ExitStack) -> Path:
     """Write a hidden file beside `target`, which `cleanup` removes unless it has been moved."""
     if not target.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, f"there is no folder {target.parent}")

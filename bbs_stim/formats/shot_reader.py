@@ -16,7 +16,7 @@ import numpy as np
 
 from bbs_stim.decoding.problem import Bytes, pack, unpack
 from bbs_stim.errors import InputError
-from bbs_stim.formats.text import _encoding
+from bbs_stim.formats.text import encoding_of
 
 SHOT_FORMATS = "01", "b8", "r8", "ptb64", "hits", "dets"
 
@@ -136,7 +136,7 @@ class ShotReader:
     def _lines(self) -> Iterator[str]:
         """Each shot's line, stripped, and checked against the format's grammar."""
         buffered = io.BufferedReader(_Prefixed(start := self.file.read(4), self.file))
-        text = io.TextIOWrapper(buffered, _encoding(start), errors="replace")
+        text = io.TextIOWrapper(buffered, encoding_of(start), errors="replace")
         longest, shot, after_blank = 1000 + 16 * (self.detectors + self.observables), 0, False
         for whole in iter(lambda: text.readline(longest), ""):
             line, offset = whole.strip(" \t\n\ufeff"), shot - self._shots_read

@@ -71,7 +71,7 @@ def decode_text(data: bytes, source: str, *, lossy: bool = False) -> str:
     for signature, description in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"{source} is {description}.")
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding, "replace" if lossy else "strict")
     except UnicodeDecodeError as error:
@@ -96,7 +96,7 @@ def naming_in_errors(source: Path | str) -> Iterator[None]:
         raise InputError(f"Cannot load {source}. {message}") from None
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

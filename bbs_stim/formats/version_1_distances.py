@@ -18,7 +18,7 @@ from bbs_stim.algebra.echelon import Row
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.algebra.matrices import Matrix
 from bbs_stim.circuits.schedules.hook_failures import Memory
-from bbs_stim.circuits.schedules.order_scores import Examiner
+from bbs_stim.circuits.schedules.order_scores import FailureFinder
 from bbs_stim.circuits.schedules.validity import Gates, layers_of
 from bbs_stim.codes.code import Code
 from bbs_stim.codes.code_distance import lightest_row, stored_witnesses
@@ -148,8 +148,8 @@ def _rechecked_schedule(code: Code, schedule: Schedule) -> Schedule:
         if stored is None:
             return None
         memory = Memory(gates, cycle, basis)
-        examiner = Examiner(gates, _STEPS, np.random.default_rng(0))
-        lower, upper = examiner.bounds(memory, np.empty((0, 1), np.int32))
+        finder = FailureFinder(gates, _STEPS, np.random.default_rng(0))
+        lower, upper = finder.bounds(memory, np.empty((0, 1), np.int32))
         graph = tanner_graph(memory.hooked.checks, memory.hooked.logicals)
         if lower < stored[0] <= upper and Budget().run(partial(_was_sound, graph)):
             lower = stored[0]

@@ -14,14 +14,9 @@ from typing import Any
 import numpy as np
 import stim
 
-from bbs_stim.circuits.memory import (
-    MemoryExperiment,
-    default_rounds,
-    memory_circuit,
-    require_circuit_code,
-)
+from bbs_stim.circuits.memory import MemoryExperiment, default_rounds, memory_circuit
 from bbs_stim.circuits.noise import Noise
-from bbs_stim.codes.code import Code
+from bbs_stim.codes.code import Code, require_circuit_code
 from bbs_stim.error_model import ErrorMatrices, error_matrices
 from bbs_stim.errors import InputError, require_choice
 from bbs_stim.formats.check_matrices import supports_of

@@ -8,10 +8,10 @@ from typing import Any
 
 import sinter
 
-from bbs_stim.circuits.memory import MemoryExperiment, default_rounds, require_circuit_code
+from bbs_stim.circuits.memory import MemoryExperiment, default_rounds
 from bbs_stim.circuits.noise import Noise, model_name
 from bbs_stim.codes.catalog import catalog_code, catalog_names
-from bbs_stim.codes.code import Code
+from bbs_stim.codes.code import Code, require_circuit_code
 from bbs_stim.codes.code_distance import code_distance, counted_distance
 from bbs_stim.errors import InputError, require_number
 from bbs_stim.formats.files import load_code

@@ -64,12 +64,12 @@ def circuit_distance(
     ... ))
     <CircuitDistance 3>
     """
-    effort = budget_within(timeout, workers)
-    _require_usable(circuit, whole=effort.deadline == inf)
+    budget = budget_within(timeout, workers)
+    _require_usable(circuit, whole=budget.deadline == inf)
     if isinstance(circuit, stim.Circuit):
-        lower, faults = _lightest_error(circuit_channels(circuit), "circuit", effort, progress)
+        lower, faults = _lightest_error(circuit_channels(circuit), "circuit", budget, progress)
         return CircuitDistance(lower, len(faults), checked_witness(circuit, faults))
-    lower, errors = _lightest_error(model_channels(circuit), "error model", effort, progress)
+    lower, errors = _lightest_error(model_channels(circuit), "error model", budget, progress)
     return CircuitDistance(lower, len(errors), checked_model_witness(circuit, errors))
 
 
@@ -147,7 +147,7 @@ def _unrolled_size(block: stim.Circuit | stim.DetectorErrorModel, looped: bool =
 
 
 def _lightest_error(
-    channels: Iterator[Mapping[Flips, F]], kind: str, effort: Budget, progress: bool
+    channels: Iterator[Mapping[Flips, F]], kind: str, budget: Budget, progress: bool
 ) -> tuple[int, dict[Flips, F]]:
     """A lower bound and a witness. If time is short, the witness is among the first channels."""
     table, give_up = FaultTable(channels), None
@@ -156,16 +156,16 @@ def _lightest_error(
             show(f"Reading the {kind}'s faults")
             # Preparing the solver takes about as long as reading did, so it gets half the time.
             now = time.monotonic()
-            table.read_until(now + max(0, effort.deadline - now) / 2 + _READING_SECONDS)
+            table.read_until(now + max(0, budget.deadline - now) / 2 + _READING_SECONDS)
         search = FaultSearch(table)
-        search.advance(effort, progress)
-        give_up = give_up or max(effort.deadline, time.monotonic()) + _OVERTIME_SECONDS
+        search.advance(budget, progress)
+        give_up = give_up or max(budget.deadline, time.monotonic()) + _OVERTIME_SECONDS
         with status_line(progress and not search.finished) as show:
             while not search.finished:
-                if effort.spent and (search.witness or time.monotonic() > give_up):
+                if budget.spent and (search.witness or time.monotonic() > give_up):
                     break
                 show(f"Keeping exclusive outcomes apart: the distance is at least {search.lower}")
-                search.advance(effort, False)
+                search.advance(budget, False)
         if search.witness:
             return search.lower, search.witness
         if table.complete and search.finished:

@@ -95,7 +95,7 @@ class FaultSearch(Generic[F]):
             return 1
         return min((branch.lower for branch in self._branches), default=len(self.witness))
 
-    def advance(self, effort: Budget, progress: bool) -> None:
+    def advance(self, budget: Budget, progress: bool) -> None:
         """Solve one branch: the newest until there is a witness, then that of the lowest bound."""
         newest = self._branches[::-1]
         branch = min(newest, key=lambda branch: branch.lower) if self.witness else newest[0]
@@ -105,7 +105,7 @@ class FaultSearch(Generic[F]):
         name = "distance of independent outcomes" if channels else "circuit distance"
         name += "" if self._table.complete else " among the faults read"
         try:
-            [found] = prove_distances({name: _parts(columns)}, finite_field(2), effort, progress)
+            [found] = prove_distances({name: _parts(columns)}, finite_field(2), budget, progress)
         except NoLogicalError:
             return
         branch = branch._replace(lower=max(branch.lower, found.lower))

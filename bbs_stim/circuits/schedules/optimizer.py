@@ -3,11 +3,10 @@
 from dataclasses import replace
 from itertools import islice
 
-from bbs_stim.circuits.memory import require_circuit_code
 from bbs_stim.circuits.schedules.default_schedule import candidates, schedule_of
 from bbs_stim.circuits.schedules.order_search import OrderSearch, reduce_depth
 from bbs_stim.circuits.schedules.validity import Gates, depth_of, layers_of
-from bbs_stim.codes.code import Code
+from bbs_stim.codes.code import Code, require_circuit_code
 from bbs_stim.codes.schedule import Schedule
 from bbs_stim.errors import InputError, require_integer
 from bbs_stim.status import status_line

@@ -117,6 +117,3 @@ class FailureFinder:
         lightest = int(faults.min(initial=self.pool.max_weight + 1))
         cost = float(self.pool.cost(faults[hooked]).sum())
         return ScoredOrder(memories, list(failures), lightest, cost)
-
-
-Examiner = FailureFinder  # as formats/version_1_distances.py imports it

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from bbs_stim.errors import InputError
-from bbs_stim.formats.atomic import _behind_links, _is_stream, _write_draft
+from bbs_stim.formats.atomic import behind_links, is_stream, write_draft
 from bbs_stim.formats.text import as_path
 
 
@@ -40,10 +40,10 @@ def open_outputs(paths: Sequence[Path]) -> Iterator[list[Callable[[bytes], None]
             with _explained("write", path):
                 if str(path) == "-":
                     file: IO[bytes] = sys.stdout.buffer
-                elif _is_stream(path):
+                elif is_stream(path):
                     file = cleanup.enter_context(path.open("ab", buffering=0))
                 else:
-                    draft = _write_draft(_behind_links(path), b"", cleanup)
+                    draft = write_draft(behind_links(path), b"", cleanup)
                     file = cleanup.enter_context(draft.open("ab", buffering=0))
                     drafts.append((path, draft, file))
             writers.append(partial(_write, path, file))
@@ -53,7 +53,7 @@ def open_outputs(paths: Sequence[Path]) -> Iterator[list[Callable[[bytes], None]
                 os.fsync(file.fileno())
         for path, draft, _ in drafts:
             with _explained("write", path):
-                draft.replace(_behind_links(path))
+                draft.replace(behind_links(path))
 
 
 def require_distinct(inputs: Mapping[str, Path], outputs: Mapping[str, Path]) -> None:
@@ -78,7 +78,7 @@ def _identity(path: Path, standard: IO[str]) -> object:
             return status.st_dev, status.st_ino
         if str(path) != "-":
             return None
-    return standard if str(path) == "-" else _behind_links(path)
+    return standard if str(path) == "-" else behind_links(path)
 
 
 def _write(path: Path, file: IO[bytes], data: bytes) -> None:
