@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bbs_stim.plots.figures import FAINT, INK
-from bbs_stim.rates.curves import Curve
+from bbs_stim.rates.curves import CORRELATED_MATCHING, Curve
 from bbs_stim.rates.intervals import Estimate
 from bbs_stim.rates.qubit_savings import Saving
 
@@ -41,17 +41,25 @@ class Style(NamedTuple):
 
 
 def styles_of(curves: list[Curve]) -> dict[Curve, Style]:
-    """A colour and marker for each code, the same in every panel; greys for the baseline."""
+    """A colour and marker for each code, the same in every panel; greys for the baseline.
+
+    A baseline with correlated matching is in browns.
+    """
     names = dict.fromkeys((c.label, c.basis) for c in curves if not c.is_baseline)
     by_name = dict(zip(names, map(Style, cycle(_COLORS), cycle(_MARKERS)), strict=False))
     distances = sorted({c.experiment.d or 0 for c in curves if c.is_baseline})
     greys = dict(zip(distances, np.linspace(0.75, 0.35, len(distances)), strict=True))
     return {
-        c: Style(to_hex(str(greys[c.experiment.d or 0])), ".")
+        c: Style(_shade(greys[c.experiment.d or 0], c.experiment.decoder), ".")
         if c.is_baseline
         else by_name[c.label, c.basis]
         for c in curves
     }
+
+
+def _shade(grey: float, decoder: str) -> str:
+    tint = 0.15 * (decoder == CORRELATED_MATCHING)
+    return to_hex((grey + tint, grey, grey - tint))
 
 
 def ratio_text(saving: Saving) -> str:
@@ -62,7 +70,9 @@ def ratio_text(saving: Saving) -> str:
 def rounds_note(curves: Iterable[Curve]) -> str:
     """A second line for an axis of rates, since they depend on the length of the memory."""
     experiments = [curve.experiment for curve in curves]
-    counts = sorted({e.rounds for e in experiments})
+    counts = sorted({e.rounds or 0 for e in experiments})
+    if not counts[0]:
+        return ""
     if len(counts) == 1:
         return f"\n(memories of {counts[0]} round{'s' * (counts[0] > 1)})"
     if all(e.rounds == e.d for e in experiments):
@@ -88,7 +98,7 @@ def log_axes(axes: Axes, x_label: str, y_label: str) -> None:
     axes.set(xscale="log", yscale="log", xlabel=x_label, ylabel=y_label)
     low, high = axes.get_xlim()
     decades = np.log10(high / low)
-    steps = (1, 2, 3, 5, 7) if decades < 1.1 else (1, 2, 5) if decades < 2.2 else (1,)
+    steps = (1, 2, 3, 5, 7) if decades < 1.1 else (1, 2, 5) if decades < 1.9 else (1,)
     axes.xaxis.set_major_locator(LogLocator(subs=steps if decades > 0.6 else range(1, 10)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())

@@ -27,7 +27,7 @@ MOST_DECADES = 4
 """How far below the measured rates one is extrapolated, in p or in distance."""
 
 Source = Literal["measured", "interpolated", "extrapolated"]
-Sourced = tuple[Estimate, Source]
+RateAndSource = tuple[Estimate, Source]
 
 
 class Normal(NamedTuple):
@@ -94,7 +94,7 @@ class Line:
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """The rate per logical qubit per round as a power of p, fitted at the low end of a curve.
+    """A rate as a power of p, fitted at the low end of a curve.
 
     Attributes:
         line: log(rate) against log(p).
@@ -103,6 +103,7 @@ class PowerLaw:
         steepest: Half the circuit distance, rounded up, or failing that half the code's. So many
             faults can defeat any decoder, so in the end the rate falls no faster than this power.
         unsupported: Why the fit says nothing of any lower p, if that is so.
+        per: The unit: "logical" (per logical qubit per round), or the finest the labels allow.
     """
 
     line: Line
@@ -110,6 +111,7 @@ class PowerLaw:
     highest: float
     steepest: int | None
     unsupported: str | None = None
+    per: str = "logical"
 
     @property
     def exponent(self) -> Estimate:
@@ -137,10 +139,11 @@ class PowerLaw:
 
 
 def _extended(fit: PowerLaw, p: float) -> Estimate:
-    """Below the fitted range the exponent drifts from the fitted one towards `steepest`.
+    """The fitted rate, continued below the fitted range.
 
-    It can come from either side, so the interval spans both. The best value never falls faster
-    than `steepest`, and from a lower fitted exponent it takes the mean of the two.
+    There the exponent drifts from the fitted one towards `steepest`, from above or below, so the
+    interval spans both power laws. The best value falls with the exponent `steepest`, or with the
+    mean of the two exponents if that is less.
     """
     if p >= fit.lowest or fit.steepest is None:
         return fit.line.at(math.log(p)).as_rate()
@@ -151,9 +154,9 @@ def _extended(fit: PowerLaw, p: float) -> Estimate:
     return Estimate(best, min(fitted.low, final.low), max(fitted.high, final.high))
 
 
-def usable(curve: Curve) -> list[Rate]:
+def usable(curve: Curve) -> dict[float, Rate]:
     """The points that have enough errors to be fitted, and are short of saturation."""
-    return [rate for rate in curve.rates if rate.errors >= FEWEST_ERRORS and not rate.saturated]
+    return {p: r for p, r in curve.points.items() if r.errors >= FEWEST_ERRORS and not r.saturated}
 
 
 def far_apart(strengths: Iterable[float], p: float) -> bool:
@@ -166,27 +169,29 @@ def power_law(curve: Curve) -> PowerLaw | None:
 
     There is no fit if a point further down, though it has few errors, lies clearly above it.
     """
-    low = [rate for rate in usable(curve) if rate.per_shot.best <= HIGHEST_FITTED_SHOT_RATE]
-    if len(points := low[:FITTED_POINTS]) < 2:
+    low = [p for p, rate in usable(curve).items() if rate.per_shot.best <= HIGHEST_FITTED_SHOT_RATE]
+    if len(fitted := low[:FITTED_POINTS]) < 2:
         return None
     e = curve.experiment
     steepest = e.faults_to_fail or faults_to_fail(e.d)
-    line = _log_line(points)
-    unsupported = _unscaled_noise(curve, points) or _unknown_exponent(e.faults_to_fail, line)
-    fit = PowerLaw(line, points[0].p, points[-1].p, steepest, unsupported)
-    below = [rate for rate in curve.rates if rate.p < fit.lowest]
-    if fit.exponent.low <= 0 or any(r.per_logical.low > _extended(fit, r.p).high for r in below):
+    line = _log_line(curve, fitted)
+    unsupported = _unscaled_noise(curve, fitted) or _unknown_exponent(e.faults_to_fail, line)
+    fit = PowerLaw(line, fitted[0], fitted[-1], steepest, unsupported, e.unit)
+    below = {p: rate.per(e.unit) for p, rate in curve.points.items() if p < fit.lowest}
+    if fit.exponent.low <= 0 or any(r.low > _extended(fit, p).high for p, r in below.items()):
         return None
     return fit
 
 
-def _unscaled_noise(curve: Curve, points: list[Rate]) -> str | None:
+def _unscaled_noise(curve: Curve, fitted: list[float]) -> str | None:
     """A rate is a power of p only if all the noise vanishes in proportion to p."""
+    if curve.experiment.is_foreign:
+        return "we did not build its circuit, so its noise and circuit distance are not on record"
     if not is_custom(curve.experiment.noise):
         return None
     if names := out_of_proportion(curve.noise_rates):
         return f"its noise does not vanish in proportion to p (see {', '.join(names)})"
-    if any(rate.noise_rates is None for rate in points):
+    if any(p not in curve.noise_rates for p in fitted):
         return "its custom noise is recorded only as a digest, so it may not vanish with p"
     return None
 
@@ -204,34 +209,37 @@ def _unknown_exponent(final: int | None, line: Line) -> str | None:
 
 def refusal_at(curve: Curve, p: float) -> str | None:
     """A sentence on why a curve has no rate at p, if that is because extrapolation is refused."""
-    if rate_at(curve, p) is None and (fit := power_law(curve)) and (why := fit.refusal(p)):
+    unreached = curve.experiment.unit == "logical" and rate_at(curve, p) is None
+    if unreached and (fit := power_law(curve)) and (why := fit.refusal(p)):
         return f"The rate of {curve.label} is not extrapolated to p = {p:g}: {why}."
     return None
 
 
-def rate_at(curve: Curve, p: float) -> Sourced | None:
+def rate_at(curve: Curve, p: float) -> RateAndSource | None:
     """The rate per logical qubit per round at p, and where it comes from; None if out of reach.
 
     A measurement with few errors gives way to a line through its neighbours, unless it refutes it.
     """
+    if curve.experiment.unit != "logical":
+        return None
     modelled = _modelled(curve, p)
-    for rate in curve.rates:
-        if math.isclose(rate.p, p, rel_tol=1e-5) and not rate.saturated:
-            seen = rate.per_logical
+    for strength, rate in curve.points.items():
+        if math.isclose(strength, p, rel_tol=1e-5) and not rate.saturated:
+            seen = rate.per("logical")
             agrees = modelled and seen.low <= modelled[0].high and modelled[0].low <= seen.high
             if rate.errors >= FEWEST_ERRORS or not agrees:
                 return seen, "measured"
     return modelled
 
 
-def _modelled(curve: Curve, p: float) -> Sourced | None:
+def _modelled(curve: Curve, p: float) -> RateAndSource | None:
     for pair in pairwise(usable(curve)):
-        if pair[0].p < p < pair[1].p:
-            return _log_line(pair).at(math.log(p)).as_rate(), "interpolated"
+        if pair[0] < p < pair[1]:
+            return _log_line(curve, pair).at(math.log(p)).as_rate(), "interpolated"
     fit = power_law(curve)
     return (fit.at(p), "extrapolated") if fit and p < fit.lowest and not fit.refusal(p) else None
 
 
-def _log_line(points: Sequence[Rate]) -> Line:
-    heights = [Normal.log_of(rate.per_logical) for rate in points]
-    return Line.through([math.log(rate.p) for rate in points], heights)
+def _log_line(curve: Curve, strengths: Sequence[float]) -> Line:
+    heights = [Normal.log_of(curve.points[p].per(curve.experiment.unit)) for p in strengths]
+    return Line.through([math.log(p) for p in strengths], heights)

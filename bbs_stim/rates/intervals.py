@@ -44,9 +44,13 @@ def binomial_estimate(errors: int, shots: int) -> Estimate:
     >>> print(binomial_estimate(0, 1000))
     < 3.68e-3
     """
-    low = betaincinv(errors, shots - errors + 1, TAIL) if errors else 0
-    high = betaincinv(errors + 1, shots - errors, 1 - TAIL) if errors < shots else 1
-    return Estimate(errors / shots, float(low), float(high))
+    low = float(betaincinv(errors, shots - errors + 1, TAIL)) if errors else 0.0
+    high = float(betaincinv(errors + 1, shots - errors, 1 - TAIL)) if errors < shots else 1.0
+    best = errors / max(shots, 1)
+    if min(errors, shots - errors) > 10**13:  # scipy loses accuracy, and the count is normal
+        reach = SIGMAS * math.sqrt(best * (1 - best) / shots)
+        low, high = best - reach, best + reach
+    return Estimate(best, low, high)
 
 
 def any_of(probability: float, tries: float) -> float:

@@ -61,8 +61,9 @@ def _across_platforms(totals: Iterable[sinter.TaskStats]) -> list[sinter.TaskSta
     """
     pooled: dict[object, sinter.TaskStats] = {}
     for total in totals:
-        labels = total.decoder, json.dumps(total.json_metadata, sort_keys=True, default=repr)
-        key = labels if _labels_settle_circuit(total) else total.strong_id
+        key: object = total.strong_id
+        if _labels_settle_circuit(total):
+            key = total.decoder, json.dumps(total.json_metadata, sort_keys=True, default=repr)
         first = pooled.setdefault(key, total)
         if first is not total:
             pooled[key] = first + total.with_edits(strong_id=first.strong_id)
@@ -70,9 +71,15 @@ def _across_platforms(totals: Iterable[sinter.TaskStats]) -> list[sinter.TaskSta
 
 
 def _labels_settle_circuit(total: sinter.TaskStats) -> bool:
-    """Only a sweep vouches for its labels, and a digest covers custom noise at only some p."""
-    labels = total.json_metadata
-    if not isinstance(labels, dict) or not streams_in(total):
+    """Whether equal labels mean equal circuits.
+
+    They do if they hold a digest of the noisy circuit. A memory's labels hold one of the noiseless
+    circuit, which is enough if a sweep wrote them and they say what the noise was.
+    """
+    labels = total.json_metadata if isinstance(total.json_metadata, dict) else {}
+    if labels.get("circuit_digest"):
+        return True
+    if "circuit" not in labels or not streams_in(total):
         return False
     return not is_custom(labels.get("noise")) or recorded_rates(labels) is not None
 

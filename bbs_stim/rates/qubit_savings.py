@@ -1,18 +1,18 @@
 """A code's physical qubits beside those of k surface-code patches that do as well."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from bbs_stim.rates.curves import Curve
-from bbs_stim.rates.error_rates import Experiment
+from bbs_stim.rates.curves import CORRELATED_MATCHING, Curve
+from bbs_stim.rates.experiments import Experiment
 from bbs_stim.rates.fits import (
     FITTED_POINTS,
     MOST_DECADES,
     Line,
     Normal,
+    RateAndSource,
     Source,
-    Sourced,
     far_apart,
     rate_at,
     refusal_at,
@@ -46,7 +46,9 @@ class Saving:
             rounding the distance up, so reports and plots leave it out.
         ratio: Surface-code qubits for each of the code's, at the matching distance itself. This is
             the figure to quote.
-        refusal: Why there is no rate or no comparison, if an extrapolation was refused.
+        refusal: Why there is no rate or no comparison, if an extrapolation was refused or a label
+            is missing.
+        baseline: The surface codes that it was compared with.
     """
 
     curve: Curve
@@ -60,6 +62,7 @@ class Saving:
     saved: int | None = None
     ratio: Estimate | None = None
     refusal: str | None = None
+    baseline: tuple[Curve, ...] = field(default=(), repr=False)
 
     @property
     def extrapolated(self) -> bool:
@@ -67,45 +70,97 @@ class Saving:
         return "extrapolated" in (self.source, self.surface_source)
 
 
-def doubts(savings: list[Saving], p: float) -> list[str]:
-    """Each refusal, and a caution for each rate whose interval leaves out more than usual."""
-    cautions = []
+def cautions(savings: list[Saving], p: float) -> list[str]:
+    """Each refusal, and each doubt about a figure that its interval does not cover."""
+    found = []
     for saving in savings:
-        curve = saving.curve
+        curve, e = saving.curve, saving.curve.experiment
         if saving.refusal:
-            cautions.append(saving.refusal)
-        if saving.source == "interpolated" and far_apart((r.p for r in usable(curve)), p):
-            cautions.append(
+            found.append(saving.refusal)
+        if saving.source == "interpolated" and far_apart(usable(curve), p):
+            found.append(
                 f"The rate of {curve.label} is interpolated between distant points, which its "
                 f"interval does not allow for. Sweep p = {p:g} itself."
             )
-    return list(dict.fromkeys(cautions))
+        if saving.matching_distance is None:
+            continue
+        surface = saving.baseline[0].experiment
+        if not all(_likeness(e, surface)):
+            wanted = CORRELATED_MATCHING if _has_both_bases(e) else "pymatching"
+            found.append(
+                f"{curve.label}, taken to have {_detectors_text(e)}, is compared with surface "
+                f"codes decoded by {surface.decoder} from {_detectors_text(surface)}. For a like "
+                f"comparison, sweep surface codes with {wanted}."
+            )
+        if e.is_foreign:
+            found.append(
+                f"The comparison of {curve.label} trusts its labels: that its noise is our "
+                f"{e.noise} model, and that its qubits include ancillas."
+            )
+    return list(dict.fromkeys(found))
 
 
 def savings(curves: list[Curve], p: float, target: float | None) -> list[Saving]:
     """Compare each code with the baseline that shares its noise model, basis and rounds."""
+    baselines = {curve: baseline_for(curve, curves) for curve in curves if not curve.is_baseline}
     return [
-        _saving(curve, baseline_for(curve, curves), p, target)
-        for curve in curves
-        if not curve.is_baseline
+        replace(_saving(curve, baseline, p, target), baseline=tuple(baseline))
+        for curve, baseline in baselines.items()
     ]
 
 
 def baseline_for(curve: Curve, curves: list[Curve]) -> list[Curve]:
-    """The surface codes to set beside a curve: one series of them, by increasing distance."""
+    """The surface codes to set beside a curve: one series of them, by increasing distance.
+
+    A code with both bases' detectors gets correlated matching, and any other plain matching,
+    unless only the other series has the two distances that a comparison needs.
+    """
     own = curve.experiment
-    series: dict[tuple[str, int | str], dict[int, Curve]] = {}
+    series: dict[object, dict[int, Curve]] = {}
     for other in curves:
         e = other.experiment
         if other.is_baseline and e.d and (e.noise, other.basis) == (own.noise, curve.basis):
             for duration in _durations(e):
                 if duration in _durations(own):
-                    series.setdefault((e.settings, duration), {})[e.d] = other
-    chosen = max(series.values(), key=len, default={})
-    return [chosen[distance] for distance in sorted(chosen)]
+                    series.setdefault((e.decoder, e.settings, duration), {})[e.d] = other
+    return max(
+        ([by_distance[d] for d in sorted(by_distance)] for by_distance in series.values()),
+        key=lambda each: (len(each) > 1, _likeness(own, each[0].experiment), len(each)),
+        default=[],
+    )
 
 
-def _durations(e: Experiment) -> list[int | str]:
+def why_incomparable(curve: Curve) -> str | None:
+    """Why a curve's labels or discards rule out a comparison of qubits, if they do."""
+    e = curve.experiment
+    missing = [name for name in ("rounds", "k", "qubits", "noise") if getattr(e, name) is None]
+    if missing:
+        why = f"it has no label for {', '.join(missing)}"
+    elif e.unit != "logical":
+        why = "it has fewer observables than logical qubits"
+    elif any(rate.discards for rate in curve.rates):
+        why = "it discards shots"
+    else:
+        return None
+    return f"{curve.label} is not compared with the surface code: {why}."
+
+
+def _has_both_bases(e: Experiment) -> bool:
+    default = "both" if e.is_foreign and e.decoder.endswith("-correlated") else "basis"
+    return bool(e.other_labels.get("detectors", default) == "both")
+
+
+def _detectors_text(e: Experiment) -> str:
+    return "both bases' detectors" if _has_both_bases(e) else "one basis's detectors"
+
+
+def _likeness(code: Experiment, surface: Experiment) -> tuple[bool, bool]:
+    """Whether a surface code's decoder, and its detectors, are those that suit a code's."""
+    both = _has_both_bases(code)
+    return (surface.decoder == CORRELATED_MATCHING) == both, _has_both_bases(surface) == both
+
+
+def _durations(e: Experiment) -> list[int | str | None]:
     """The rules that give an experiment its rounds: a fixed number, or its distance."""
     return ["distance", e.rounds] if e.rounds == e.d else [e.rounds]
 
@@ -117,67 +172,77 @@ def _patch_qubits(distance: float) -> float:
 
 def _saving(curve: Curve, baseline: list[Curve], p: float, target: float | None) -> Saving:
     if (found := rate_at(curve, p)) is None:
-        return Saving(curve, refusal=refusal_at(curve, p))
+        return Saving(curve, refusal=refusal_at(curve, p) or why_incomparable(curve))
     rate, source = found
     undecided = target is None or (rate.best == 0 and rate.high > target)
     meets = None if undecided else rate.best <= (target or 0)
-    goal: Sourced = found if target is None else (Estimate(target, target, target), "measured")
+    k, own_qubits = curve.experiment.k, curve.experiment.qubits
+    if (refusal := why_incomparable(curve)) or not (k and own_qubits):
+        return Saving(curve, rate, source, meets, refusal=refusal)
+    goal: RateAndSource = (
+        found if target is None else (Estimate(target, target, target), "measured")
+    )
     if goal[0].low <= 0:
         return Saving(curve, rate, source, meets)
-    theirs = {c.experiment.d or 0: at for c in baseline if (at := rate_at(c, p)) and at[0].low > 0}
-    match = _matching_distance(theirs, goal)
+    surface = {c.experiment.d or 0: at for c in baseline if (at := rate_at(c, p)) and at[0].low > 0}
+    match = _matching_distance(surface, goal)
     if match is None:
         refusals = (why for other in baseline if (why := refusal_at(other, p)))
         return Saving(curve, rate, source, meets, refusal=next(refusals, None))
-    if why := _too_far(baseline, max(theirs), match[0].best, goal[0].best):
+    if why := _too_far(baseline, max(surface), match[0].best, goal[0].best):
         refusal = f"The surface code is not extrapolated to match {curve.label}: {why}."
         return Saving(curve, rate, source, meets, refusal=refusal)
-    e, distance = curve.experiment, math.ceil(match[0].best)
-    qubits = e.k * int(_patch_qubits(distance))
+    distance = math.ceil(match[0].best)
+    qubits = k * int(_patch_qubits(distance))
     saving = Saving(curve, rate, source, meets, *match, distance, qubits)
     if target is not None and not meets:
         return saving
-    ratio = match[0].through(lambda exact: e.k * _patch_qubits(exact) / e.qubits)
-    return replace(saving, saved=qubits - e.qubits, ratio=ratio)
+    ratio = match[0].through(lambda exact: k * _patch_qubits(exact) / own_qubits)
+    return replace(saving, saved=qubits - own_qubits, ratio=ratio)
 
 
 def _too_far(baseline: list[Curve], largest: int, distance: float, goal: float) -> str | None:
     if distance > FURTHEST_DISTANCE * largest:
         return f"that takes over {FURTHEST_DISTANCE} times the largest distance in reach, {largest}"
-    lowest = min(rate.per_logical.best for c in baseline for rate in c.rates if rate.errors)
+    lowest = min(rate.per("logical").best for c in baseline for rate in c.rates if rate.errors)
     if goal < lowest / 10**MOST_DECADES:
         return f"that is over {MOST_DECADES} decades below its lowest measured rate"
     return None
 
 
-def _matching_distance(theirs: dict[int, Sourced], goal: Sourced) -> tuple[Estimate, Source] | None:
-    """The distance at which the surface code has the goal's rate.
+def _matching_distance(
+    surface: dict[int, RateAndSource], goal: RateAndSource
+) -> tuple[Estimate, Source] | None:
+    """The distance at which the surface code has the goal's rate, from its rate at each distance.
 
     Its interval adds in quadrature the sampling error, the shift from moving each side's
     extrapolations to the ends of their intervals, and a drift in slope beyond the distances run.
     """
-    if len(theirs) < 2 or (solved := _solve(theirs, goal)) is None:
+    if len(surface) < 2 or (solved := _solve(surface, goal)) is None:
         return None
     root, slope, used = solved
     beyond = max(root.best - max(used), min(used) - root.best, 0)
     drift = beyond * SLOPE_DRIFT / abs(slope)
     shifts = [root.low - root.best, root.high - root.best, -drift, drift]
     for ends in ("low", "best"), ("high", "best"), ("best", "low"), ("best", "high"):
-        if (moved := _solve(theirs, goal, *ends)) is None:
+        if (moved := _solve(surface, goal, *ends)) is None:
             return None
         shifts.append(moved[0].best - root.best)
     down, up = (math.hypot(*(side(shift, 0) for shift in shifts)) for side in (min, max))
     distance = Estimate(root.best, root.best - down, root.best + up).through(lambda d: max(d, 1.0))
-    between = theirs[used[0]][0].best >= goal[0].best >= theirs[used[-1]][0].best
-    marked = not between or any(theirs[d][1] == "extrapolated" for d in used)
+    between = surface[used[0]][0].best >= goal[0].best >= surface[used[-1]][0].best
+    marked = not between or any(surface[d][1] == "extrapolated" for d in used)
     return distance, "extrapolated" if marked else "interpolated"
 
 
 def _solve(
-    theirs: dict[int, Sourced], goal: Sourced, their_end: str = "best", goal_end: str = "best"
+    surface: dict[int, RateAndSource],
+    goal: RateAndSource,
+    surface_end: str = "best",
+    goal_end: str = "best",
 ) -> tuple[Estimate, float, list[int]] | None:
     """Where a line in log(rate) against distance meets the goal; its slope; the distances used."""
-    heights = {d: _height(rate, their_end) for d, rate in theirs.items()}
+    heights = {d: _height(rate, surface_end) for d, rate in surface.items()}
     wanted, distances = _height(goal, goal_end), list(heights)
     used = (
         distances[-FITTED_POINTS:] if wanted.mean < heights[distances[-1]].mean else distances[:2]
@@ -194,9 +259,13 @@ def _solve(
     return root and (root, line.slope.mean, used)
 
 
-def _height(sourced: Sourced, end: str) -> Normal:
-    """A rate's logarithm. Only the nearer end of an extrapolation counts as sampling error."""
-    rate, source = sourced
+def _height(found: RateAndSource, end: str) -> Normal:
+    """A rate's logarithm; for an extrapolation, that of its "low", "best" or "high" `end`.
+
+    The far side of an extrapolation's interval comes from doubt about the exponent, which the
+    caller covers by trying each end. So only the nearer side counts as sampling error.
+    """
+    rate, source = found
     if source != "extrapolated":
         return Normal.log_of(rate)
     sigma = math.log(min(rate.high / rate.best, rate.best / rate.low)) / SIGMAS

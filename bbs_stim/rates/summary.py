@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from bbs_stim.errors import InputError, require_number
-from bbs_stim.rates import summary_report as reports
+from bbs_stim.rates import summary_report
 from bbs_stim.rates.curves import Curve, curves_of
 from bbs_stim.rates.error_rates import Rate, Results, read_rates
 from bbs_stim.rates.fits import PowerLaw, power_law
+from bbs_stim.rates.missing_labels import label_notes
 from bbs_stim.rates.qubit_savings import Saving, savings
 from bbs_stim.rates.thresholds import Crossing, Threshold, pseudo_threshold, thresholds
 
@@ -18,10 +19,11 @@ class Summary:
 
     Attributes:
         rates: As `read_rates` gives them.
-        pseudo_thresholds: Each curve's break-even point.
+        pseudo_thresholds: Each curve's break-even point, if it has rates per logical qubit.
         fits: Each curve's sub-threshold power law, where it has the points for one.
         thresholds: The crossings of successive sizes in each family.
         savings: Each code beside the surface code at `p`; empty unless `p` was given.
+        curves: The rates that have a p, gathered into curves.
     """
 
     rates: list[Rate]
@@ -31,26 +33,29 @@ class Summary:
     savings: list[Saving]
     p: float | None
     target: float | None
+    curves: list[Curve]
 
     def __repr__(self) -> str:
-        sections = [
-            reports.rates_text(self.rates),
-            reports.curves_text(self.pseudo_thresholds, self.fits),
-            reports.thresholds_text(self.thresholds),
-        ]
-        if self.p is not None:
-            sections.append(reports.savings_text(self.savings, self.p, self.target))
+        sections = [summary_report.rates_text(self.rates)]
+        if self.curves:
+            sections += [
+                summary_report.curves_text(self.curves, self.pseudo_thresholds, self.fits),
+                summary_report.thresholds_text(self.thresholds, self.curves),
+            ]
+        if self.curves and self.p is not None:
+            sections.append(summary_report.savings_text(self.savings, self.p, self.target))
         return "\n\n".join(sections)
 
     def as_json(self) -> dict[str, Any]:
         """The same answers as JSON values."""
         curves = [
-            {"curve": curve, "pseudo_threshold": crossing, "fit": self.fits.get(curve)}
-            for curve, crossing in self.pseudo_thresholds.items()
+            {"curve": c, "pseudo_threshold": self.pseudo_thresholds.get(c), "fit": self.fits.get(c)}
+            for c in self.curves
         ]
         answers = {"rates": self.rates, "curves": curves, "thresholds": self.thresholds}
         answers |= {"p": self.p, "target": self.target, "savings": self.savings}
-        return {name: reports.json_value(answer) for name, answer in answers.items()}
+        answers |= {"notes": label_notes(self.rates)}
+        return {name: summary_report.json_value(answer) for name, answer in answers.items()}
 
 
 def summarize_rates(
@@ -60,10 +65,10 @@ def summarize_rates(
     target: float | None = None,
     basis: str | None = None,
 ) -> Summary:
-    """Find the thresholds, pseudo-thresholds and sub-threshold fits in a sweep's results.
+    """Find the thresholds, pseudo-thresholds and sub-threshold fits in any sinter results.
 
     Args:
-        results: CSV files, what `sweep` returned, or a selection from `read_rates`.
+        results: CSV files, `sinter.TaskStats`, or a selection from `read_rates`.
         p: Your noise strength, at which to compare each code with the surface-code baseline.
         target: The rate per logical qubit per round that you need. Without one, the surface code
             must match each code's own rate.
@@ -77,10 +82,13 @@ def summarize_rates(
     curves = curves_of(rates, basis)
     return Summary(
         rates,
-        pseudo_thresholds={curve: pseudo_threshold(curve) for curve in curves},
+        pseudo_thresholds={
+            c: pseudo_threshold(c) for c in curves if c.experiment.unit == "logical"
+        },
         fits={curve: fit for curve in curves if (fit := power_law(curve))},
         thresholds=thresholds(curves),
         savings=[] if p is None else savings(curves, p, target),
         p=p,
         target=target,
+        curves=curves,
     )

@@ -1,18 +1,21 @@
 """Where curves cross one another (thresholds), or a bare qubit's rate (pseudo-thresholds)."""
 
+import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
 from scipy.special import chdtri
 
 from bbs_stim.rates.curves import Curve
+from bbs_stim.rates.experiments import Experiment
 from bbs_stim.rates.fits import Line, Normal, far_apart, usable
 from bbs_stim.rates.intervals import Estimate
 
 _CLOSE = 1.35  # a factor in p
+_OTHER_SIZE_LABELS = {"L", "size", "width", "height", "dx", "dz", "num_detectors"}
 
 
 @dataclass(frozen=True)
@@ -56,9 +59,9 @@ class Threshold:
 def pseudo_threshold(curve: Curve) -> Crossing:
     """Where the rate per logical qubit per round equals p, so that encoding breaks even."""
     gaps = {}
-    for rate in usable(curve):
-        height = Normal.log_of(rate.per_logical)
-        gaps[rate.p] = Normal(height.mean - math.log(rate.p), height.sigma)
+    for p, rate in usable(curve).items():
+        height = Normal.log_of(rate.per("logical"))
+        gaps[p] = Normal(height.mean - math.log(p), height.sigma)
     return _crossing(gaps)
 
 
@@ -74,16 +77,18 @@ def thresholds(curves: list[Curve]) -> list[Threshold]:
 def _families(curves: list[Curve]) -> Iterator[list[Curve]]:
     """Curves alike in all but size, by increasing distance; of equal distances, the shortest code.
 
-    Their rounds must grow in step with the distance (preferably), or else be all the same.
+    Their rounds must be in proportion to the distance, or all the same, or all unlabelled.
     """
-    kin: dict[object, list[Curve]] = {}
-    for curve in sorted(curves, key=lambda curve: curve.experiment.n):
+    families: dict[object, list[Curve]] = {}
+    for curve in sorted(curves, key=lambda curve: curve.experiment.n or 0):
         e = curve.experiment
-        if e.family is not None and e.d is not None:
-            alike = e.family, e.k, e.noise, e.couplers, e.layout, e.decoder, e.settings, curve.basis
-            for rule in ("per distance", Fraction(e.rounds, e.d)), ("fixed", e.rounds):
-                kin.setdefault((alike, rule), []).append(curve)
-    for members in kin.values():
+        if e.d is not None and (e.family is not None or e.is_foreign):
+            rules = [("per distance", Fraction(e.rounds, e.d))] if e.rounds else []
+            for rule in [*rules, ("fixed", e.rounds)]:
+                families.setdefault((_without_size(e), curve.basis, rule), []).append(curve)
+    for members in families.values():
+        if members[0].experiment.is_foreign:  # which may have no n
+            members.sort(key=lambda curve: curve.experiment.d or 0)
         growing = members[:1]
         for curve in members:
             if (curve.experiment.d or 0) > (growing[-1].experiment.d or 0):
@@ -91,10 +96,18 @@ def _families(curves: list[Curve]) -> Iterator[list[Curve]]:
         yield growing
 
 
+def _without_size(e: Experiment) -> Experiment:
+    e = replace(e, n=None, d=None, qubits=None, rounds=None, faults_to_fail=None)
+    if not e.is_foreign:  # its family stands for the code's name and circuit
+        return replace(e, code=None, circuit=None)
+    others = {key: value for key, value in e.other_labels.items() if key not in _OTHER_SIZE_LABELS}
+    return replace(e, settings=json.dumps(others))
+
+
 def _gaps(smaller: Curve, larger: Curve) -> dict[float, Normal]:
     """At each p that both have, how much worse the larger code is: a difference of log odds."""
     small, large = (
-        {rate.p: Normal.log_of(rate.per_shot.through(_odds)) for rate in usable(curve)
+        {p: Normal.log_of(rate.per_shot.through(_odds)) for p, rate in usable(curve).items()
          if rate.per_shot.high < 1}
         for curve in (smaller, larger)
     )  # fmt: skip
@@ -110,7 +123,10 @@ def _odds(probability: float) -> float:
 
 
 def _crossing(gaps: dict[float, Normal]) -> Crossing:
-    """Fit a line in log p around the first place where the gap turns from negative to positive."""
+    """Fit a line in log p around the first place where the gap turns from negative to positive.
+
+    A gap is the logarithm of the code's rate (or odds) over its rival's, at one p.
+    """
     wins = [p for p, gap in gaps.items() if gap.interval().high < 0]
     losses = [p for p, gap in gaps.items() if gap.interval().low > 0]
     below = min((p for p in losses if p > min(wins, default=0)), default=None)
@@ -133,7 +149,8 @@ def _crossing(gaps: dict[float, Normal]) -> Crossing:
 def _widened(gaps: dict[float, Normal], window: list[float]) -> list[float]:
     """The window and the points close by it, if one line suits them all.
 
-    Its ends were picked for being far from 0, so alone they would overstate the slope.
+    The window's ends were chosen because their gaps are clearly not 0, so a line through the
+    window alone would tend to be too steep.
     """
     wider = [p for p in gaps if window[0] / _CLOSE <= p <= window[-1] * _CLOSE]
     line = _line(gaps, wider)

@@ -6,7 +6,7 @@ from bbs_stim.errors import InputError
 from bbs_stim.plots.figures import render
 from bbs_stim.plots.plot_rates import plot_rates
 from bbs_stim.rates.error_rates import read_rates
-from tests.sampling.synthetic import custom, law, stats, surface
+from tests.sampling.synthetic import custom, foreign, foreign_family, law, stats, surface
 
 STRENGTHS = [0.001, 0.002, 0.004]
 CODE = law(lambda p: 1e4 * p**3, STRENGTHS)
@@ -91,6 +91,7 @@ def test_a_sweep_with_no_errors_and_a_p_out_of_reach_still_draw(tmp_path):
     [
         ([], {}, "no shots yet"),
         (stats(10, 0, p=0), {}, "p above 0"),
+        (foreign({"d": 3}), {}, "Label each task with its p"),
         (CODE, {"per": "cycle"}, "per must be"),
         (CODE, {"out": "rates.csv"}, "must end in"),
         ([3], {}, "Results must be"),
@@ -99,3 +100,26 @@ def test_a_sweep_with_no_errors_and_a_p_out_of_reach_still_draw(tmp_path):
 def test_what_cannot_be_drawn_is_refused(results, options, message):
     with pytest.raises(InputError, match=message):
         plot_rates(results, **options)
+
+
+@pytest.mark.parametrize(
+    ("labels", "unit", "words"),
+    [
+        ({"r": 4, "k": 2}, "logical", "per logical qubit per round (memories of 4 rounds)"),
+        ({"r": 4}, "round", "no k label, so not per logical qubit; one observable assumed"),
+        ({"k": 2}, "shot", "per shot no rounds label"),
+    ],
+)
+def test_the_unit_falls_back_to_what_the_labels_allow_and_says_so(labels, unit, words):
+    totals = foreign_family(lambda d, p: {"d": d, "p": p} | labels)
+    own, theirs = plot_rates(totals + CODE).axes
+    assert heights(theirs, "d=3") == [rate.per(unit).best for rate in read_rates(totals)[:3]]
+    assert words in theirs.get_ylabel().replace("\n", " ")
+    assert "per logical qubit per round" in own.get_ylabel()
+
+
+def test_discards_and_tasks_with_no_p_are_not_passed_over_in_silence():
+    with pytest.warns(UserWarning, match="Left out 1"):
+        (axes,) = plot_rates([foreign(None), foreign({"p": 0.1}, discards=500)], per="shot").axes
+    assert heights(axes, "decoder=pymatching") == pytest.approx([0.02])
+    assert axes.get_ylabel().endswith("kept shots only")

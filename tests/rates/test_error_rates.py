@@ -5,7 +5,6 @@ import pytest
 import sinter
 from scipy.stats import binom, binomtest
 
-from bbs_stim.errors import InputError
 from bbs_stim.rates.curves import curves_of
 from bbs_stim.rates.error_rates import read_rates
 from bbs_stim.rates.intervals import binomial_estimate, either
@@ -132,9 +131,7 @@ def test_discarded_shots_do_not_count():
     assert read_rates(stats(100, 5).with_edits(discards=50))[0].per_shot.best == 0.1
 
 
-def test_other_peoples_tasks_are_left_out_with_a_word():
-    foreign = sinter.TaskStats("id", "pymatching", {"d": 3, "p": 0.01}, 100, 1)
-    with pytest.warns(UserWarning, match="Left out 1"):
-        assert len(read_rates([foreign, stats(10, 1)])) == 1
-    with pytest.raises(InputError, match="sinter plot"):
-        read_rates(foreign)
+def test_enormous_counts_have_an_interval():
+    shots = 23_164_378_463_869_683
+    best, low, high = binomial_estimate(shots // 4, shots)
+    assert (best - low, high - best) == pytest.approx([5.58e-9] * 2, rel=0.01)

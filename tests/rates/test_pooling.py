@@ -5,7 +5,7 @@ from bbs_stim.rates.curves import curves_of
 from bbs_stim.rates.error_rates import read_rates
 from bbs_stim.sampling.streams import stream_record
 from bbs_stim.sampling.sweeps import sweep
-from tests.sampling.synthetic import SURFACE, csv_text, stats
+from tests.sampling.synthetic import SURFACE, csv_text, foreign, stats
 
 CUSTOM = {"noise": "custom 0123456789ab"}
 RECORDED = CUSTOM | {"noise_rates": {"two_qubit": 0.001}}
@@ -60,3 +60,11 @@ def test_rows_with_and_without_noise_rates_lie_on_one_curve():
     (curve,) = curves_of(read_rates([stats(100, 1, **RECORDED), stats(100, 5, p=0.002, **CUSTOM)]))
     assert [rate.p for rate in curve.rates] == [0.001, 0.002]
     assert "noise_rates" not in curve.experiment.settings
+
+
+def test_a_circuit_digest_pools_ids_and_parts_tasks_but_not_curves():
+    rows = [foreign({"p": p, "circuit_digest": x}) for p, x in [(0.1, "a"), (0.2, "b"), (0.2, "c")]]
+    rates = read_rates([*rows, rows[0].with_edits(strong_id="windows")])
+    assert [rate.shots for rate in rates] == [2000, 1000, 1000]
+    with pytest.warns(UserWarning, match="same labels"):
+        assert [list(curve.points) for curve in curves_of(rates)] == [[0.1, 0.2]]

@@ -45,6 +45,32 @@ def surface(distance, strengths, **changes):
     )
 
 
+STRENGTHS = [0.001, 0.002, 0.003, 0.004]
+BASELINE = [total for d in (3, 5, 7) for total in surface(d, STRENGTHS)]
+
+
+def cubic(p):
+    """Equal to p at p = 0.005."""
+    return 0.005 * (p / 0.005) ** 3
+
+
+def foreign(metadata, shots=1000, errors=10, *, decoder="pymatching", discards=0):
+    """One task's totals, as someone else labelled them."""
+    strong_id = hashlib.sha256(repr((metadata, decoder)).encode()).hexdigest()
+    return sinter.TaskStats(strong_id, decoder, metadata, shots, errors, discards)
+
+
+def foreign_family(labels_at, decoder="pymatching"):
+    """Distances 3, 5 and 11, whose odds of failing a shot are 0.1 (p / 1%)^((d + 1) / 2)."""
+    odds = {
+        (d, p): 0.1 * (p / 0.01) ** ((d + 1) / 2) for d in (3, 5, 11) for p in (0.004, 0.008, 0.012)
+    }
+    return [
+        foreign(labels_at(d, p), 10**9, round(10**9 * x / (1 + x)), decoder=decoder)
+        for (d, p), x in odds.items()
+    ]
+
+
 def custom(rates_at, strengths, **changes):
     """Totals at the rate 10^4 p^3, under custom noise whose rates are recorded."""
     labels = {"noise": "custom 0123456789ab"} | changes

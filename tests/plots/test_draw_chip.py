@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import bbs_stim as bbs
-from bbs_stim.plots import draw_chip as pictures
+from bbs_stim.plots import draw_chip
 from bbs_stim.plots.figures import render
 
 
@@ -24,7 +24,7 @@ def test_the_ticks_show_each_gate_of_a_check_once(couplers):
     titles = [axes.get_title() for axes in figure.axes]
     depth = bbs.chip_layout(code, couplers=couplers).depth
     assert titles == ["Reset", *(f"Gate layer {i + 1}" for i in range(depth)), "Measure"]
-    drawn = [zip(pictures._LINES, lines_in(axes), strict=True) for axes in figure.axes]
+    drawn = [zip(draw_chip._LINES, lines_in(axes), strict=True) for axes in figure.axes]
     of_checks = sum(count for panel in drawn for kind, count in panel if "check" in kind)
     assert of_checks == code.hx.nnz + code.hz.nnz
 
@@ -35,6 +35,6 @@ def test_a_name_is_not_read_as_mathematics():
 
 
 def test_a_picture_of_too_many_panels_is_refused(monkeypatch):
-    monkeypatch.setattr(pictures, "_MOST_PANELS", 5)
+    monkeypatch.setattr(draw_chip, "_MOST_PANELS", 5)
     with pytest.raises(bbs.InputError, match="6 panels"):
         bbs.draw_chip(bbs.load_code("9,1,3"), ticks=True)
