@@ -10,7 +10,7 @@ from bbs_stim.circuits.noise import MODELS, Noise
 from bbs_stim.codes.code import Code
 from bbs_stim.errors import InputError
 from bbs_stim.sampling.baseline import SURFACE_FAMILY, family_of
-from bbs_stim.sampling.tasks import digest as digest
+from bbs_stim.sampling.tasks import digest
 
 USUAL_LAYOUT = "neighbours"
 PROBES = [float(f"{digits}e-{power}") for power in range(7, 0, -1) for digits in (1, 1.7, 2.9, 4.7)]
