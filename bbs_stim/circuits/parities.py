@@ -44,7 +44,7 @@ class ParityTracker:
     def __init__(self) -> None:
         self.stabilizers: dict[str, list[Parity]] = {"X": [], "Z": []}
         self.logicals: dict[str, list[Parity]] = {"X": [], "Z": []}
-        self._declared: Mapping[str, Sequence[Support]] = {"X": [], "Z": []}
+        self._logical_operators: Mapping[str, Sequence[Support]] = {"X": [], "Z": []}
         self._qubit_count = 0
 
     def prepare(self, basis: str, sites: Mapping[int, Site]) -> None:
@@ -53,8 +53,12 @@ class ParityTracker:
         self._qubit_count += len(sites)
 
     def declare_logicals(self, operators: Mapping[str, Sequence[Support]]) -> None:
-        """Name the logical operators. Products of them that are known now become `logicals`."""
-        self._declared = operators
+        """Name the logical operators. Products of them that are known now become `logicals`.
+
+        The stabilizers are cut down to the products that commute with every logical operator, so
+        that no detector can reveal a logical value.
+        """
+        self._logical_operators = operators
         for basis, known in self.stabilizers.items():
             if not known:
                 continue
@@ -69,25 +73,27 @@ class ParityTracker:
     def measure_checks(self, checks: ByBasis, *, keep_preparations: bool) -> ByBasis:
         """Measure commuting checks, each with its one new record, and return the detectors.
 
-        Until every check of a stage has been measured once, `keep_preparations`, so that a first
-        detector is compared with the preparation and not with other checks' results.
+        The checks become stabilizers. Older parities stay only as far as they commute with the new
+        checks of the other basis, and are not products of the checks of their own.
+
+        Set `keep_preparations` while some check of the stage has yet to be measured, so that its
+        first result is compared with the preparation and not with other checks' results.
         """
         matches = {basis: _match(self.stabilizers[basis], checks[basis]) for basis in "XZ"}
         detectors = {basis: _detectors(match) for basis, match in matches.items()}
         any_new = any(match.new for match in matches.values())
-        if any_new and not all(_commute(checks[b], self._declared[OTHER_BASIS[b]]) for b in "XZ"):
-            self._declared = {"X": [], "Z": []}  # some logical operator is being measured
+        declared = self._logical_operators
+        if any_new and not all(_commute(checks[b], declared[OTHER_BASIS[b]]) for b in "XZ"):
+            self._logical_operators = {"X": [], "Z": []}  # some logical operator is being measured
         complete = any_new and self._is_whole_code(checks)
         for basis, match in matches.items():
             prepared = [old for old, _ in match.repeated if keep_preparations and not old.records]
             older = [] if complete else [*prepared, *match.unmatched]
-            if matches[OTHER_BASIS[basis]].new:
-                spoilers = [check.qubits for check in matches[OTHER_BASIS[basis]].new]
-                if self.logicals[basis] and not _commute(self.logicals[basis], spoilers):
-                    self.logicals[basis] = _commuting(
-                        match.unmatched, spoilers, self.logicals[basis]
-                    )[1]
-                older = _commuting(older, spoilers)[0]
+            if other_basis := [check.qubits for check in matches[OTHER_BASIS[basis]].new]:
+                if self.logicals[basis] and not _commute(self.logicals[basis], other_basis):
+                    _, kept = _commuting(match.unmatched, other_basis, self.logicals[basis])
+                    self.logicals[basis] = kept
+                older = _commuting(older, other_basis)[0]
             older = _not_implied(older, checks[basis], keep_preparations)
             self.stabilizers[basis] = [*checks[basis], *older]
         return detectors
@@ -95,18 +101,18 @@ class ParityTracker:
     def measure_out(self, results: ByBasis) -> ByBasis:
         """Data qubits are measured, each with its one record, and leave. Return the detectors."""
         self._qubit_count -= sum(map(len, results.values()))
-        self._declared, detectors = {"X": [], "Z": []}, {}
+        self._logical_operators, detectors = {"X": [], "Z": []}, {}
         for basis, own in results.items():
             known, logicals = self.stabilizers[basis], self.logicals[basis]
-            if spoilers := [result.qubits for result in results[OTHER_BASIS[basis]]]:
-                needed = own or logicals or self._qubit_count
-                known, logicals = _commuting(known, spoilers, logicals) if needed else ([], [])
+            if other_basis := [result.qubits for result in results[OTHER_BASIS[basis]]]:
+                needed = own or logicals or self._qubit_count  # else nothing could use them
+                known, logicals = _commuting(known, other_basis, logicals) if needed else ([], [])
             records = {min(result.qubits): min(result.records) for result in own}
             known = [_without(parity, records) for parity in known]
-            closed = list(dependencies(parity.qubits for parity in known)) if own else []
-            fixed = (_product(known, members) for members in closed)
+            relations = list(dependencies(parity.qubits for parity in known)) if own else []
+            fixed = (_product(known, members) for members in relations)
             detectors[basis] = [parity for parity in fixed if parity.records]
-            dropped = {members[-1] for members in closed}
+            dropped = {members[-1] for members in relations}
             self.stabilizers[basis] = [p for i, p in enumerate(known) if i not in dropped]
             self.logicals[basis] = [_without(parity, records) for parity in logicals]
         return detectors
@@ -116,13 +122,14 @@ class ParityTracker:
         return [p for basis in "XZ" for p in self.logicals[basis] if p.records and not p.qubits]
 
     def snapshot(self) -> list[list[Parity]]:
-        """A copy of the state, for `repeat`."""
+        """For `skip_repeats`: copies of the X and Z stabilizers, then the X and Z logicals."""
         return [list(each[basis]) for each in (self.stabilizers, self.logicals) for basis in "XZ"]
 
-    def repeat(self, before: list[list[Parity]], records: int, times: int) -> bool:
-        """Skip more repetitions of the rounds since the snapshot, which made so many `records`.
+    def skip_repeats(self, before: list[list[Parity]], records: int, times: int) -> bool:
+        """Advance as if the rounds since the snapshot, of so many `records`, ran `times` more.
 
-        That can be done, and the result is True, if only the records of stabilizers have moved on.
+        Return False, and change nothing, unless those rounds left the logicals alone, and each
+        stabilizer either alone or with all its records later by `records`.
         """
         after = self.snapshot()
         if list(map(len, before)) != list(map(len, after)) or before[2:] != after[2:]:
@@ -138,7 +145,7 @@ class ParityTracker:
 
     def _is_whole_code(self, checks: ByBasis) -> bool:
         """Whether checks and logical qubits account for every qubit, so no more can be known."""
-        free = self._qubit_count - len(self._declared["X"])
+        free = self._qubit_count - len(self._logical_operators["X"])
         for basis in "XZ":
             supports = [check.qubits for check in checks[basis]]
             free -= len(supports) - sum(1 for _ in dependencies(supports))
@@ -198,8 +205,8 @@ def _commuting(
 ) -> tuple[list[Parity], list[Parity]]:
     """Generators for the products that commute with some operators of the other basis.
 
-    The second list has those that hold one of `logicals`, which are mended by stabilizers if they
-    can be, and only otherwise multiplied together.
+    The first list has products of stabilizers alone, and the second those with some of `logicals`.
+    A logical is made to commute by stabilizers if it can be, and only otherwise by other logicals.
     """
     parities = [*stabilizers, *logicals]
     survivors: tuple[list[Parity], list[Parity]] = [], []
@@ -233,8 +240,8 @@ def dependencies(supports: Iterable[Support]) -> Iterator[list[int]]:
     [[0, 1, 2, 3], [4]]
     """
     singles: dict[int, int] = {}  # sets of one element, such as preparations, need no elimination
-    columns: dict[int, int] = {}
-    pivots: dict[int, tuple[int, set[int]]] = {}
+    columns: dict[int, int] = {}  # each other element's bit, in Gaussian elimination on integers
+    pivots: dict[int, tuple[int, set[int]]] = {}  # by highest bit: a row, and the sets it sums
     for index, support in enumerate(supports):
         if not support:
             yield [index]

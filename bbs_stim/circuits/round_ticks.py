@@ -8,8 +8,8 @@ from bbs_stim.circuits.extraction import Places, Round
 from bbs_stim.circuits.ticks import Qubits, Tick
 
 
-def can_fuse(cycle: Sequence[Round]) -> bool:
-    """Whether measuring can also reset: no qubit is next wanted in the other basis."""
+def can_measure_and_reset(cycle: Sequence[Round]) -> bool:
+    """Whether MR and MRX will do: no ancilla's chip qubit is next prepared in the other basis."""
     for before, after in zip(cycle, [*cycle[1:], cycle[0]], strict=True):
         measured, wanted = _ancillas(before.end), _ancillas(after.start)
         if set(measured["X"]) & set(wanted["Z"]) or set(measured["Z"]) & set(wanted["X"]):

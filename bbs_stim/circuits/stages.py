@@ -21,7 +21,7 @@ from bbs_stim.circuits.noise import Noise
 from bbs_stim.circuits.noise_pass import noisy_circuit
 from bbs_stim.circuits.parities import ByBasis, Parity, ParityTracker, Support
 from bbs_stim.circuits.round_ticks import (
-    can_fuse,
+    can_measure_and_reset,
     gate_ticks,
     in_basis,
     measure_tick,
@@ -94,13 +94,17 @@ class _Assembler:
         self._detected, self._measure_reset = detected, measure_reset
         self._tracker, self._records = ParityTracker(), 0
         self._new_labels = count()
-        self._held: dict[int, int] = {}  # between stages, the label on each chip qubit with data
+        self._labels: dict[int, int] = {}  # between stages, of each chip qubit that holds data
 
     def blocks(self, stage: Stage) -> Iterator[Block]:
-        """The first round, the later ones with their steady cycles repeated, and the readout."""
+        """The first round, then whole cycles of rounds, any rounds left over, and the readout.
+
+        Cycles are written out until one leaves the known parities as it found them, but for later
+        records. All further cycles would have the same text, so that one becomes a REPEAT block.
+        """
         cycle, places = stage.extraction.rounds, stage.extraction.rounds[0].start
-        is_first, labels = not self._held, self._begin(stage)
-        fused = self._measure_reset and can_fuse(cycle)
+        is_first, labels = not self._labels, self._begin(stage)
+        uses_mr = self._measure_reset and can_measure_and_reset(cycle)
         opening = reset_tick(places, stage.joining, ancillas=stage.rounds > 0)
         opening = replace(opening, prepares_data=is_first)
         checks = [_checks(stage.extraction, round_, labels) for round_ in cycle]
@@ -108,13 +112,13 @@ class _Assembler:
 
         def round_ticks(index: int) -> list[Tick]:
             round_, following = cycle[index % len(cycle)], cycle[(index + 1) % len(cycle)]
-            ticks = [opening] if index == 0 else [] if fused else [reset_tick(round_.start, {})]
-            notes = self._measure_checks(stage, round_, checks[index % len(cycle)], index)
+            resets = [opening] if index == 0 else [] if uses_mr else [reset_tick(round_.start, {})]
+            lines = self._measure_checks(stage, round_, checks[index % len(cycle)], index)
             first, *rest = [
                 *gates[index % len(cycle)],
-                measure_tick(round_, following if fused else None, notes),
+                measure_tick(round_, following if uses_mr else None, lines),
             ]
-            return [*ticks, replace(first, opens_round=True), *rest]
+            return [*resets, replace(first, opens_round=True), *rest]
 
         if stage.rounds or stage.joining:
             yield Block(round_ticks(0) if stage.rounds else [opening])
@@ -122,13 +126,17 @@ class _Assembler:
         while (cycles := (stage.rounds - done) // len(cycle)) > 0:
             before, start = self._tracker.snapshot(), self._records
             ticks = [tick for i in range(done, done + len(cycle)) for tick in round_ticks(i)]
-            steady = self._tracker.repeat(before, self._records - start, cycles - 1)
-            yield Block(ticks, cycles if steady else None)
-            self._records += (self._records - start) * (cycles - 1) * steady
-            done += len(cycle) * (cycles if steady else 1)
+            cycle_records = self._records - start
+            if self._tracker.skip_repeats(before, cycle_records, cycles - 1):
+                yield Block(ticks, repetitions=cycles)
+                self._records += cycle_records * (cycles - 1)
+                done += len(cycle) * cycles
+            else:
+                yield Block(ticks)
+                done += len(cycle)
         yield from (Block(round_ticks(index)) for index in range(done, stage.rounds))
         places = cycle[(stage.rounds - 1) % len(cycle)].end if stage.rounds else places
-        self._held = dict(zip(places.data, labels, strict=True))
+        self._labels = dict(zip(places.data, labels, strict=True))
         if stage.leaving:
             yield Block([self._readout(stage, places)])
 
@@ -139,9 +147,10 @@ class _Assembler:
     def _begin(self, stage: Stage) -> list[int]:
         """Label the stage's data qubits, and prepare the new ones."""
         data, sites = stage.extraction.rounds[0].start.data, stage.extraction.coordinates
-        if {qubit for i, qubit in enumerate(data) if i not in stage.joining} != self._held.keys():
+        kept = {qubit for i, qubit in enumerate(data) if i not in stage.joining}
+        if kept != self._labels.keys():
             raise ValueError("A stage must keep just the data qubits that the last one left.")
-        labels = [self._held[q] if q in self._held else next(self._new_labels) for q in data]
+        labels = [self._labels[q] if q in kept else next(self._new_labels) for q in data]
         for basis in "XZ":
             joining = in_basis(stage.joining, basis)
             self._tracker.prepare(basis, {labels[i]: sites[data[i]] for i in joining})
@@ -159,8 +168,8 @@ class _Assembler:
             basis: [Parity(c.qubits, frozenset([next(records)]), c.site) for c in checks[basis]]
             for basis in "XZ"
         }
-        first_cycle = index < min(len(stage.extraction.rounds), stage.rounds) - 1
-        detectors = dict(self._tracker.measure_checks(results, keep_preparations=first_cycle))
+        checks_remain = index < min(len(stage.extraction.rounds), stage.rounds) - 1
+        detectors = dict(self._tracker.measure_checks(results, keep_preparations=checks_remain))
         detectors["padding"] = [
             Parity(frozenset(), frozenset([next(records)]), stage.extraction.coordinates[qubit])
             for qubit in round_.end.padding
@@ -173,8 +182,8 @@ class _Assembler:
         qubits = {b: [places.data[i] for i in in_basis(stage.leaving, b)] for b in "XZ"}
         results = {
             basis: [
-                Parity(frozenset([self._held.pop(qubit)]), frozenset([next(records)]), sites[qubit])
-                for qubit in qubits[basis]
+                Parity(frozenset([self._labels.pop(q)]), frozenset([next(records)]), sites[q])
+                for q in qubits[basis]
             ]
             for basis in "XZ"
         }

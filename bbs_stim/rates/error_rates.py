@@ -110,6 +110,7 @@ def read_rates(results: Results) -> list[Rate]:
 
 
 def _measured(stats: sinter.TaskStats) -> Rate:
+    """One task's rates, if each observable flips independently at the rate `flips` a round."""
     e, p, basis = read_labels(stats)
     shots, errors = int(stats.shots - stats.discards), int(stats.errors)
     per_shot = binomial_estimate(errors, shots)

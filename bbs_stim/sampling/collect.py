@@ -12,7 +12,7 @@ import sinter
 
 from bbs_stim.errors import InputError
 from bbs_stim.sampling.resuming import earlier_totals
-from bbs_stim.sampling.shards import Payload, Shard, forget_decoders, prepared, run_shard
+from bbs_stim.sampling.shards import Payload, Shard, circuit_and_decoder, forget_decoders, run_shard
 from bbs_stim.sampling.stats_writer import open_stats
 from bbs_stim.sampling.task_progress import Limits, TaskProgress
 from bbs_stim.sampling.tasks import Job
@@ -39,10 +39,10 @@ def collect(
         writer = None if out is None else stack.enter_context(open_stats(out))
         tasks = []
         for job in jobs:
-            earlier, *elsewhere = earlier_totals(job.task, writer.earlier if writer else {})
+            earlier, *other_ids = earlier_totals(job.task, writer.earlier if writer else {})
             own_limits = limits.within(job.task.collection_options)
             tasks.append(
-                TaskProgress(Payload.of(job, earlier.strong_id), own_limits, earlier, elsewhere)
+                TaskProgress(Payload.of(job, earlier.strong_id), own_limits, earlier, other_ids)
             )
         jobs.clear()  # their error models are large, and workers make their own
         with status_line(progress) as show:
@@ -64,6 +64,7 @@ def run_shards(
         return
 
     def shards() -> Iterator[Shard | None]:
+        """The next shard of the first task that has one; None means wait for a result."""
         while True:
             yield next(filter(None, (task.next_shard() for task in unfinished.values())), None)
 
@@ -93,14 +94,17 @@ def run_shards(
 
 
 def _try_decoders(tasks: Sequence[TaskProgress]) -> None:
-    """Set each decoder up once for each code, so that a refusal comes now and not in an hour."""
+    """Set each decoder up once for each code, so that a refusal comes now and not in an hour.
+
+    A code's tasks share the label "circuit". Users' own circuits lack it, so one stands for all.
+    """
     trials = {
         (str(task.total.json_metadata.get("circuit")), task.total.decoder): task.payload
         for task in reversed(tasks)
         if not task.finished
     }
     for payload in trials.values():
-        prepared(payload)
+        circuit_and_decoder(payload)
 
 
 def _require_importable(decoders: Sequence[object]) -> None:

@@ -86,8 +86,8 @@ def memory_jobs(
         yield job_of(sinter.Task(circuit=own.circuit(), json_metadata=labels), decoder)
 
 
-def with_distance(given: CodeLike, *, prove: bool) -> Code:
-    """The code, with its distance proved if that is asked, or else if counted work can do it."""
+def load_with_distance(given: CodeLike, *, prove: bool) -> Code:
+    """The code, with its distance sought for a time if `prove`, or else in a fixed step count."""
     code = given if isinstance(given, Code) else load_code(given)
     require_circuit_code(code)
     if proved_distance(code):

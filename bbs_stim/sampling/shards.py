@@ -1,7 +1,8 @@
 """The unit of work: some shots of one task, sampled from their own seed and decoded.
 
-A stream of shots is cut into blocks at fixed places, and each block has a seed of its own. So what
-happens in shot i depends on the task, the stream and i, and never on limits, timing or workers.
+A task and a seed define a stream of shots (see `streams`). It is cut into blocks at fixed places,
+and each block has a stim seed of its own. So what happens in shot i depends on the task, the stream
+and i, and never on limits, timing or workers.
 """
 
 import hashlib
@@ -30,8 +31,8 @@ CACHED_DETECTORS = 2_500
 class Payload:
     """What a worker needs to know of a task. Every shard carries it, so it is kept small.
 
-    The worker makes the error model, in the form `errors`, unless the user gave one. The two masks
-    are sinter's, for postselecting on detectors and on observables.
+    The worker makes the error model, whole or decomposed as `model_form` says, unless the user gave
+    one. The two masks are sinter's, for postselecting on detectors and on observables.
     """
 
     strong_id: str
@@ -39,7 +40,7 @@ class Payload:
     measurements: int
     decoder: sinter.Decoder
     settings: object = None
-    errors: str = "whole"
+    model_form: str = "whole"
     zipped_model: bytes | None = field(default=None, repr=False)
     detector_mask: Bytes | None = None
     observable_mask: Bytes | None = None
@@ -123,7 +124,7 @@ def run_shard(shard: Shard) -> Outcome:
 
 
 def _sample_and_decode(shard: Shard) -> Outcome:
-    circuit, decoder = prepared(shard.payload)
+    circuit, decoder = circuit_and_decoder(shard.payload)
     began = time.thread_time()
     block = block_of(shard.start, shard.payload.measurements)
     seed = block_seed(shard.payload.strong_id, shard.stream, block)
@@ -171,7 +172,7 @@ class _Cache(threading.local):
 _cache = _Cache()
 
 
-def prepared(payload: Payload) -> tuple[stim.Circuit, sinter.CompiledDecoder]:
+def circuit_and_decoder(payload: Payload) -> tuple[stim.Circuit, sinter.CompiledDecoder]:
     """A task's circuit and compiled decoder. The latest few small ones, or one large, are kept."""
     entries = _cache.entries
     if payload.strong_id in entries:
@@ -183,7 +184,7 @@ def prepared(payload: Payload) -> tuple[stim.Circuit, sinter.CompiledDecoder]:
         while entries and sum(kept.num_detectors for kept, _ in entries.values()) > room:
             del entries[next(iter(entries))]
         if payload.zipped_model is None:
-            model = error_model(circuit, payload.errors)
+            model = error_model(circuit, payload.model_form)
         else:
             model = stim.DetectorErrorModel(zlib.decompress(payload.zipped_model).decode())
         entries[payload.strong_id] = circuit, compile_decoder(payload.decoder, model)

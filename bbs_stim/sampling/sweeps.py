@@ -14,7 +14,13 @@ from bbs_stim.decoding.registry import Decoders, named_decoders
 from bbs_stim.errors import InputError, require_choice
 from bbs_stim.sampling.baseline import BASELINE_DECODERS, baseline_codes
 from bbs_stim.sampling.collect import collect
-from bbs_stim.sampling.memories import CodeLike, NoiseModel, NoiseSweep, memory_jobs, with_distance
+from bbs_stim.sampling.memories import (
+    CodeLike,
+    NoiseModel,
+    NoiseSweep,
+    load_with_distance,
+    memory_jobs,
+)
 from bbs_stim.sampling.task_progress import Limits
 from bbs_stim.sampling.tasks import (
     ChosenDecoder,
@@ -120,7 +126,7 @@ def _jobs(
     baseline: bool,
     options: Mapping[str, Any],
 ) -> list[Job]:
-    """The jobs, each once. `options` are fields of `MemoryExperiment`."""
+    """A job for each circuit and decoder, less repeats. `options` are `MemoryExperiment`'s."""
     chosen = [ChosenDecoder.of(*named) for named in named_decoders(decoders).items()]
     listed = _listed("codes", sources)
     circuits, codes = ([s for s in listed if is_circuit(s) == kind] for kind in (True, False))
@@ -140,20 +146,21 @@ def _jobs(
         raise InputError("A sweep of codes needs p, one or more noise strengths such as 0.001.")
     else:
         noises = NoiseSweep.of(noise, _listed("p", p))
-        memories = [
+        memory_bases = [
             require_choice("basis", b, BASES) for b in _listed("bases", bases, letters=True)
         ]
         if detectors is not None:
             wanted = require_choice("detectors", detectors, DETECTORS)
             chosen = [replace(d, needs=d.needs._replace(detectors=wanted)) for d in chosen]
         prove = options["rounds"] is None
-        experiments = [MemoryExperiment(with_distance(c, prove=prove), **options) for c in codes]
+        experiments = [
+            MemoryExperiment(load_with_distance(c, prove=prove), **options) for c in codes
+        ]
         plan = [(experiment, chosen) for experiment in experiments]
-        for experiment, its_decoders in [
-            *plan,
-            *(_baseline(experiments, chosen) if baseline else ()),
-        ]:
-            jobs += memory_jobs(experiment, noises, memories, its_decoders)
+        if baseline:
+            plan += _baseline(experiments, chosen)
+        for experiment, its_decoders in plan:
+            jobs += memory_jobs(experiment, noises, memory_bases, its_decoders)
     return list({job.task.strong_id(): job for job in jobs}.values())
 
 

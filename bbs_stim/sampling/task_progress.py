@@ -54,19 +54,19 @@ class TaskProgress:
         payload: Payload,
         limits: Limits,
         earlier: sinter.TaskStats,
-        elsewhere: Iterable[sinter.TaskStats] = (),
+        other_ids: Iterable[sinter.TaskStats] = (),
     ) -> None:
         self.payload, self.total = payload, earlier
         self._max_shots, self._max_errors = limits.max_shots, limits.max_errors
         self._stream, self._counted = resume_point(earlier, limits.seed)
-        for other in elsewhere:  # the same task under other strong ids, and so other streams
+        for other in other_ids:  # the same task under other strong ids, and so other streams
             self.total += other.with_edits(
                 strong_id=earlier.strong_id,
                 json_metadata=earlier.json_metadata,
                 custom_counts=Counter(),
             )
-        self._issued = self._counted
-        self._early: dict[int, tuple[Shard, Outcome]] = {}
+        self._issued = self._counted  # how many of the stream's shots are handed out, and counted
+        self._waiting: dict[int, tuple[Shard, Outcome]] = {}
         self._unsaved: sinter.TaskStats | None = None
 
     @property
@@ -93,9 +93,9 @@ class TaskProgress:
 
     def accept(self, shard: Shard, outcome: Outcome) -> None:
         """Take a shard's result, and count all that is now in order."""
-        self._early[shard.start] = shard, outcome
-        while self._counted in self._early and not self.finished:
-            shard, outcome = self._early.pop(self._counted)
+        self._waiting[shard.start] = shard, outcome
+        while self._counted in self._waiting and not self.finished:
+            shard, outcome = self._waiting.pop(self._counted)
             row = self.total.with_edits(
                 shots=shard.stop - shard.start,
                 errors=outcome.errors,

@@ -11,7 +11,14 @@ import stim
 from bbs_stim.decoding.matching import Matching
 from bbs_stim.errors import InputError
 from bbs_stim.sampling import shards
-from bbs_stim.sampling.shards import Payload, Shard, block_of, block_seed, prepared, run_shard
+from bbs_stim.sampling.shards import (
+    Payload,
+    Shard,
+    block_of,
+    block_seed,
+    circuit_and_decoder,
+    run_shard,
+)
 from bbs_stim.sampling.tasks import ChosenDecoder, job_of, labelled_circuit
 
 
@@ -46,7 +53,7 @@ def test_every_block_has_its_own_seed():
 def test_a_worker_with_another_version_of_the_decoder_refuses():
     task = payload(repetition(2))
     with pytest.raises(InputError, match="same versions"):
-        prepared(replace(task, settings=task.settings | {"revision": 0}))
+        circuit_and_decoder(replace(task, settings=task.settings | {"revision": 0}))
 
 
 def test_a_block_split_by_a_shot_limit_gives_the_same_shots():
@@ -84,8 +91,8 @@ def test_the_decoder_cache_is_bounded(monkeypatch):
     monkeypatch.setattr(shards, "CACHED_DETECTORS", 20)
     shards.forget_decoders()
     tasks = [payload(repetition(3, p)) for p in (0.01, 0.02, 0.03)]  # 8 detectors each
-    decoders = [weakref.ref(prepared(task)[1]) for task in tasks]
+    decoders = [weakref.ref(circuit_and_decoder(task)[1]) for task in tasks]
     assert [decoder() is not None for decoder in decoders] == [False, True, True]
-    assert prepared(tasks[1])[1] is decoders[1]()
-    prepared(payload(repetition(30)))
+    assert circuit_and_decoder(tasks[1])[1] is decoders[1]()
+    circuit_and_decoder(payload(repetition(30)))
     assert not any(decoder() for decoder in decoders)

@@ -10,8 +10,8 @@ through each other by swaps. So all checks of one type follow one route, whateve
 3. `route_gates.extraction_along` applies a route's moves to the code's own qubits, pads the sites
    that they cross, and packs CX and CXSWAP gates into layers. That is one `Round`. The next runs
    it backwards, which returns every qubit to its first site, and the two are the `Extraction`.
-4. `route_choice.best_extraction` compares the routes by their hook errors, on a smaller code of
-   the same polynomials if this one is large. Step 3 on the best route gives the result.
+4. `route_choice.best_extraction_index` compares the routes by their hook errors, on a smaller
+   code of the same polynomials if this one is large. Step 3 on the best route gives the result.
 """
 
 from functools import lru_cache
@@ -19,7 +19,7 @@ from functools import lru_cache
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.nearest.beam_search import shallow_routes
 from bbs_stim.circuits.nearest.fallback_route import sequential_route
-from bbs_stim.circuits.nearest.route_choice import best_extraction
+from bbs_stim.circuits.nearest.route_choice import best_extraction_index
 from bbs_stim.circuits.nearest.route_gates import extraction_along
 from bbs_stim.circuits.nearest.routes import Route, routing_problem
 from bbs_stim.codes.build import stand_in
@@ -69,4 +69,5 @@ def _chosen_route(code: Code, routes: tuple[Route, ...]) -> Route:
     if len(routes) == 1 or code.n > _LARGE_CODE or code.k == 0:
         return routes[0]
     lattice, few = _planar_lattice(code), routes[: min(_MOST_ROUTES, _COMPARED_QUBITS // code.n)]
-    return few[best_extraction(code, [extraction_along(code, lattice, route) for route in few])]
+    extractions = [extraction_along(code, lattice, route) for route in few]
+    return few[best_extraction_index(code, extractions)]

@@ -22,7 +22,7 @@ _MOST_STEPS = 200_000_000
 _FAULT_PROBABILITY = 0.1
 
 
-def best_extraction(code: Code, extractions: list[Extraction]) -> int:
+def best_extraction_index(code: Code, extractions: list[Extraction]) -> int:
     """The index of the extraction whose lightest logical is heaviest, and then the shallowest.
 
     Logicals are sampled by seeded information sets, so the choice is a heuristic, but always the
@@ -59,9 +59,10 @@ class _Candidate:
         return self.trials >= min(_MOST_TRIALS, _MOST_STEPS / faults**2)
 
     def cost(self) -> tuple[float, ...]:
-        """Ties go to the other basis, to a round that moves nothing, and last to the least risk.
+        """Lower is better: the weaker basis's distance decides, then depth, then the stronger's.
 
-        That is a sum over the logicals of the first sample, scaled for the gates that can fail.
+        Ties go to a round that moves nothing, and last to the least `risk`: a sum of p^weight over
+        the logicals of the first sample, scaled here for the number of gates that can fail.
         """
         weaker, stronger = sorted(self.lightest)
         depth = max(len(round_.layers) for round_ in self.rounds)

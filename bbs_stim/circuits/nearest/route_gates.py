@@ -111,7 +111,11 @@ def _round(
     free_at = [0] * len(numbers)
 
     def control_priority(site: Site, has_cx: bool) -> int:
-        """The site of higher priority is the control. If both have 0, a swap takes two gates."""
+        """The site of higher priority is the control. If both have 0, a swap takes two gates.
+
+        In a check's CNOT, an X ancilla is the control and a Z ancilla the target. In a bare swap,
+        |0> (padding, or an unused Z ancilla) is the control and |+> (an unused X one) the target.
+        """
         qubit = qubit_at.get(site)
         if qubit is None:
             return 2
