@@ -6,6 +6,8 @@ from functools import cached_property
 
 import stim
 
+from bbs_stim.circuits.dead_parts import Repair, avoid_dead_parts
+from bbs_stim.circuits.device import Device
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES
 from bbs_stim.circuits.long_couplers import long_extraction
@@ -37,6 +39,7 @@ class MemoryExperiment:
     couplers: str = "long"
     detectors: str = "basis"
     layout: str = "neighbours"
+    device: Device | None = None
 
     def __post_init__(self) -> None:
         require_circuit_code(self.code)
@@ -46,6 +49,8 @@ class MemoryExperiment:
             raise InputError(
                 f"noise must be a model such as Noise.uniform(0.001), not {self.noise!r}."
             )
+        if not isinstance(self.device, Device | None):
+            raise InputError(f"device must be a Device, not {self.device!r}.")
         if self.rounds is not None:
             object.__setattr__(
                 self, "rounds", require_integer("rounds", self.rounds, 1, MAX_ROUNDS)
@@ -56,9 +61,29 @@ class MemoryExperiment:
                 "routing settles the sites. Leave the layout out."
             )
 
-    @cached_property
+    @property
     def extraction(self) -> Extraction:
-        """How the code's checks are measured on the chip."""
+        """How the checks are measured on the chip's live parts."""
+        return self.repair.extraction
+
+    @cached_property
+    def repair(self) -> Repair:
+        """What is left of the healthy rounds and the logical qubits, given the dead parts."""
+        code, healthy, device = self.code, self.healthy, self.device or Device()
+        index = {site: qubit for qubit, site in enumerate(healthy.coordinates)}
+        for site in (*device.dead_qubits, *(end for pair in device.dead_couplers for end in pair)):
+            if site not in index:
+                raise InputError(f"The chip of code {code.name} has no qubit at {site}.")
+        qubits = frozenset(index[site] for site in device.dead_qubits)
+        ends = [(index[a], index[b]) for a, b in device.dead_couplers]
+        couplers = frozenset((min(pair), max(pair)) for pair in ends)
+        if not qubits and not couplers:
+            return Repair(healthy, code.lx, code.lz)
+        return avoid_dead_parts(code, healthy, qubits, couplers)
+
+    @cached_property
+    def healthy(self) -> Extraction:
+        """How the code's checks are measured if no part is dead."""
         if self.couplers == "long":
             return long_extraction(self.code, self.layout)
         from bbs_stim.circuits.nearest.compiler import nearest_extraction  # loads numba
@@ -75,10 +100,10 @@ class MemoryExperiment:
 
     def circuit(self) -> stim.Circuit:
         """One stage, at whose start all the data qubits join and at whose end they all leave."""
-        code, extraction = self.code, self.extraction
-        data = dict.fromkeys(range(code.n), self.basis)
-        rounds = self.rounds or default_rounds(code, self.noise)
-        stage = Stage(extraction, rounds, joining=data, leaving=data, logicals=(code.lx, code.lz))
+        extraction, logicals = self.extraction, (self.repair.lx, self.repair.lz)
+        data = dict.fromkeys(range(len(extraction.rounds[0].start.data)), self.basis)
+        rounds = self.rounds or default_rounds(self.code, self.noise)
+        stage = Stage(extraction, rounds, joining=data, leaving=data, logicals=logicals)
         return staged_circuit([stage], self.noise, "XZ" if self.detectors == "both" else self.basis)
 
 
@@ -91,6 +116,7 @@ def memory_circuit(
     couplers: str = "long",
     detectors: str = "basis",
     layout: str = "neighbours",
+    device: Device | None = None,
 ) -> stim.Circuit:
     """A memory experiment with one ancilla for each check, and all k observables.
 
@@ -104,6 +130,7 @@ def memory_circuit(
             qubit i. "nearest" uses gates between nearest neighbours only.
         detectors: "basis" for the checks of the memory basis, or "both" for all of them.
         layout: Places long couplers for the most nearest "neighbours" or the shortest "reach".
+        device: The chip to run on. The circuit uses only its live parts.
     """
     return MemoryExperiment(
         code,
@@ -113,6 +140,7 @@ def memory_circuit(
         couplers=couplers,
         detectors=detectors,
         layout=layout,
+        device=device,
     ).circuit()
 
 
