@@ -3,6 +3,7 @@
 from .algebra.analysis import analyze
 from .algebra.equivalences import css_dual, substitute, translate
 from .circuits.chip import chip_layout
+from .circuits.device import Device
 from .circuits.distance.circuit_distance import circuit_distance
 from .circuits.memory import memory_circuit
 from .circuits.noise import Noise
@@ -34,6 +35,7 @@ __version__: str
 __all__ = [
     "Code",
     "CodeWarning",
+    "Device",
     "InputError",
     "Noise",
     "Region",
