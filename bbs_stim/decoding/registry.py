@@ -12,6 +12,7 @@ import sinter
 from bbs_stim.decoding.ldpc_decoders import BpLsd, BpOsd
 from bbs_stim.decoding.matching import Matching
 from bbs_stim.decoding.relay import Relay
+from bbs_stim.decoding.relay_correlated import RelayCorrelated
 from bbs_stim.errors import InputError, require_choice
 
 Decoders = str | Iterable[str] | Mapping[str, sinter.Decoder]
@@ -34,7 +35,8 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
     >>> replace(sinter_decoders()["bposd"], osd_order=10).settings["osd_order"]
     10
     """
-    return {decoder.algorithm: decoder for decoder in (BpOsd(), BpLsd(), Matching(), Relay())}
+    decoders = BpOsd(), BpLsd(), Matching(), Relay(), RelayCorrelated()
+    return {decoder.algorithm: decoder for decoder in decoders}
 
 
 def named_decoders(

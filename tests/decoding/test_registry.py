@@ -96,5 +96,5 @@ def test_sinters_own_command_runs_every_decoder(tmp_path):
     ]
     subprocess.run(command, cwd=tmp_path, check=True)
     stats = sinter.read_stats_from_csv_files(tmp_path / "stats.csv")
-    assert sorted(row.decoder for row in stats) == ["bplsd", "bposd", "pymatching", "relay"]
+    assert sorted(row.decoder for row in stats) == sorted(sinter_decoders())
     assert all(row.shots == 1000 and row.errors < 60 for row in stats)  # undecoded: about 110
