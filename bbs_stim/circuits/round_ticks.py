@@ -1,6 +1,7 @@
 """The ticks of one round: reset the ancillas, run the gate layers, measure the ancillas."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -30,11 +31,13 @@ def gate_ticks(round_: Round, qubit_count: int) -> Iterator[Tick]:
     """One tick for each layer, with the data followed through any swaps."""
     holds_data = np.zeros(qubit_count, dtype=bool)
     holds_data[_qubits(round_.start.data)] = True
-    for layer in round_.layers:
+    for layer, hadamards in zip_longest(round_.layers, round_.hadamards, fillvalue=()):
         operations = {
             name: _qubits([q for gate in layer if gate.name == name for q in gate[1:]])
             for name in ("CX", "CXSWAP")
         }
+        if hadamards:
+            operations["H"] = _qubits(hadamards)
         yield Tick(operations, np.flatnonzero(holds_data))
         swapped = operations["CXSWAP"].reshape(-1, 2)
         holds_data[swapped] = holds_data[swapped[:, ::-1]]
