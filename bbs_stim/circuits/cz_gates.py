@@ -1,8 +1,10 @@
-"""Rewriting CNOT ticks for a chip that has CZ, Hadamard, and Z-basis resets and measurements.
+"""Rewriting ticks of CX and CXSWAP for a chip that has other gates.
 
+A CZ chip has CZ, Hadamard, and Z-basis resets and measurements.
 A qubit is *turned* while the chip holds its state with a Hadamard applied. A CZ acts as a CNOT
 when just the target is turned, and Z-basis resets and measurements of a turned qubit act in the
 X basis. So each operation wants its qubits one way or the other, and Hadamards go in between.
+A Hadamard among the CNOTs needs no gate: it only changes whether its qubit counts as turned.
 """
 
 from dataclasses import replace
@@ -10,12 +12,35 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bbs_stim.circuits.ticks import RESETS, TWO_QUBIT_GATES, Qubits, Tick
+from bbs_stim.circuits.noise import Noise
+from bbs_stim.circuits.ticks import RESETS, TWO_QUBIT_GATES, Block, Qubits, Tick
 
 _NATIVE = {"CX": "CZ", "CXSWAP": "CZSWAP", "RX": "R", "R": "R", "MX": "M", "M": "M"}
 _PLAIN, _TURNED, _EITHER = 0, 1, -1
 
 Frames = NDArray[np.int8]
+
+
+def with_native_gates(block: Block, qubit_count: int, noise: Noise) -> Block:
+    """The same block in the gates that the noise model names."""
+    ticks = block.ticks
+    if not noise.fused_swaps:
+        ticks = [half for tick in ticks for half in _with_swaps_split(tick)]
+    return replace(block, ticks=with_cz_gates(ticks, qubit_count) if noise.gates == "CZ" else ticks)
+
+
+def _with_swaps_split(tick: Tick) -> list[Tick]:
+    """CXSWAP a b is CX b a and then CX a b. The tick's other gates run beside the first."""
+    swapping = _targets(tick, "CXSWAP")
+    if not len(swapping):
+        return [tick]
+    pairs = swapping.reshape(-1, 2)
+    others = {name: targets for name, targets in tick.operations.items() if name != "CXSWAP"}
+    first = others | {"CX": np.concatenate([_targets(tick, "CX"), pairs[:, ::-1].ravel()])}
+    return [
+        replace(tick, operations=first, annotations=()),
+        Tick({"CX": swapping}, tick.data, tick.annotations),
+    ]
 
 
 def with_cz_gates(ticks: list[Tick], qubit_count: int) -> list[Tick]:
@@ -31,6 +56,8 @@ def with_cz_gates(ticks: list[Tick], qubit_count: int) -> list[Tick]:
     for tick, frames in zip(reversed(ticks), reversed(wanted), strict=True):
         ahead = np.where(frames == _EITHER, upcoming[0], frames)
         ahead[_targets(tick, *RESETS)] = _EITHER
+        flipped = _targets(tick, "H")
+        ahead[flipped[ahead[flipped] != _EITHER]] ^= 1
         upcoming.insert(0, ahead)
 
     native = []
@@ -41,6 +68,7 @@ def with_cz_gates(ticks: list[Tick], qubit_count: int) -> list[Tick]:
             native.append(Tick({"H": wrong}, tick.data))
             held[wrong] ^= 1
         held = np.where(frames == _EITHER, held, frames)
+        held[_targets(tick, "H")] ^= 1
         swapped = _targets(tick, "CXSWAP").reshape(-1, 2)
         held[swapped] = held[swapped[:, ::-1]]
         native.append(replace(tick, operations=_native_operations(tick)))
@@ -65,4 +93,5 @@ def _native_operations(tick: Tick) -> dict[str, Qubits]:
     return {
         _NATIVE[name]: _targets(tick, *(n for n in _NATIVE if _NATIVE[n] == _NATIVE[name]))
         for name in tick.operations
+        if name != "H"
     }
