@@ -15,7 +15,8 @@ import numpy as np
 import stim
 
 from bbs_stim.algebra.matrices import Matrix
-from bbs_stim.circuits.cz_gates import with_cz_gates
+from bbs_stim.circuits.cz_gates import with_native_gates
+from bbs_stim.circuits.device import Device
 from bbs_stim.circuits.extraction import Extraction, Places, Round
 from bbs_stim.circuits.noise import Noise
 from bbs_stim.circuits.noise_pass import noisy_circuit
@@ -58,18 +59,24 @@ class Stage:
 
 
 def staged_circuit(
-    stages: Sequence[Stage], noise: Noise, detected: Collection[str] = "XZ"
+    stages: Sequence[Stage],
+    noise: Noise,
+    detected: Collection[str] = "XZ",
+    device: Device | None = None,
 ) -> stim.Circuit:
-    """The circuit of stages on one chip, with detectors for the checks of the `detected` bases."""
+    """The circuit of stages on one chip, with detectors for the checks of the `detected` bases.
+
+    A device gives its gates and its calibration. The stages must already avoid its dead parts.
+    """
+    noise = device.with_own_gates(noise) if device else noise
     coordinates = stages[0].extraction.coordinates
     assembler = _Assembler(detected, measure_reset=noise.gates == "CX")
     with _no_garbage_collection():
         blocks = [block for stage in stages for block in assembler.blocks(stage)]
     last = blocks[-1].ticks[-1]
     blocks[-1].ticks[-1] = replace(last, annotations=(*last.annotations, *assembler.observables()))
-    if noise.gates == "CZ":
-        blocks = [Block(with_cz_gates(b.ticks, len(coordinates)), b.repetitions) for b in blocks]
-    return noisy_circuit(blocks, coordinates, noise)
+    blocks = [with_native_gates(block, len(coordinates), noise) for block in blocks]
+    return noisy_circuit(blocks, coordinates, noise, device)
 
 
 @contextmanager
