@@ -135,11 +135,11 @@ class ParityTracker:
         if list(map(len, before)) != list(map(len, after)) or before[2:] != after[2:]:
             return False
         pairs = [list(zip(old, new, strict=True)) for old, new in zip(before, after, strict=True)]
-        if any(new not in (old, _later(old, records)) for old, new in pairs[0] + pairs[1]):
+        if any(new not in (old, later(old, records)) for old, new in pairs[0] + pairs[1]):
             return False
         for basis, own in zip("XZ", pairs, strict=False):
             self.stabilizers[basis] = [
-                _later(new, records * times * (new != old)) for old, new in own
+                later(new, records * times * (new != old)) for old, new in own
             ]
         return True
 
@@ -279,5 +279,6 @@ def _without(parity: Parity, records: Mapping[int, int]) -> Parity:
     return Parity(parity.qubits.difference(records) or _NONE, results, parity.site)
 
 
-def _later(parity: Parity, shift: int) -> Parity:
+def later(parity: Parity, shift: int) -> Parity:
+    """The same parity, with every record later by `shift`."""
     return Parity(parity.qubits, frozenset([r + shift for r in parity.records]), parity.site)

@@ -6,6 +6,7 @@ which should still be |0> and so flag their own faults. `parities` derives the d
 """
 
 import gc
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -20,7 +21,7 @@ from bbs_stim.circuits.device import Device
 from bbs_stim.circuits.extraction import Extraction, Places, Round
 from bbs_stim.circuits.noise import Noise
 from bbs_stim.circuits.noise_pass import noisy_circuit
-from bbs_stim.circuits.parities import ByBasis, Parity, ParityTracker, Support
+from bbs_stim.circuits.parities import ByBasis, Parity, ParityTracker, Support, later
 from bbs_stim.circuits.round_ticks import (
     can_measure_and_reset,
     gate_ticks,
@@ -167,16 +168,19 @@ class _Assembler:
         return labels
 
     def _measure_checks(
-        self, stage: Stage, round_: Round, checks: ByBasis, index: int
+        self, stage: Stage, round_: Round, steps: list[ByBasis], index: int
     ) -> list[str]:
         """Record one round's results, and return its annotations."""
-        start, records = self._records, count(self._records)
-        results = {
-            basis: [Parity(c.qubits, frozenset([next(records)]), c.site) for c in checks[basis]]
-            for basis in "XZ"
-        }
-        checks_remain = index < min(len(stage.extraction.rounds), stage.rounds) - 1
-        detectors = dict(self._tracker.measure_checks(results, keep_preparations=checks_remain))
+        start = self._records
+        detectors: dict[str, list[Parity]] = {"X": [], "Z": []}
+        rounds_remain = index < min(len(stage.extraction.rounds), stage.rounds) - 1
+        for checks in steps:
+            results = {basis: [later(check, start) for check in checks[basis]] for basis in "XZ"}
+            checks_remain = rounds_remain or (index == 0 and checks is not steps[-1])
+            found = self._tracker.measure_checks(results, keep_preparations=checks_remain)
+            for basis in "XZ":
+                detectors[basis] += found[basis]
+        records = count(start + len(round_.end.x_ancillas) + len(round_.end.z_ancillas))
         detectors["padding"] = [
             Parity(frozenset(), frozenset([next(records)]), stage.extraction.coordinates[qubit])
             for qubit in round_.end.padding
@@ -210,21 +214,23 @@ class _Assembler:
         return " ".join([f"rec[{record - self._records}]" for record in records])
 
 
-def _checks(extraction: Extraction, round_: Round, labels: list[int]) -> ByBasis:
-    """A round's checks, with no results yet. Ancillas that move keep their first round's sites."""
+def _checks(extraction: Extraction, round_: Round, labels: list[int]) -> list[ByBasis]:
+    """The checks of each step of a round, with records counted from the round's first.
+
+    Ancillas that move keep their first round's sites.
+    """
     home = next(
         other.start
         for other in extraction.rounds
         if other.x_checks is round_.x_checks and other.z_checks is round_.z_checks
     )
-    sides = {"X": (round_.x_checks, home.x_ancillas), "Z": (round_.z_checks, home.z_ancillas)}
-    return {
-        basis: [
-            Parity(support, frozenset(), extraction.coordinates[ancilla])
-            for support, ancilla in zip(_supports(matrix, labels), ancillas, strict=True)
-        ]
-        for basis, (matrix, ancillas) in sides.items()
-    }
+    sites = [extraction.coordinates[ancilla] for ancilla in home.x_ancillas + home.z_ancillas]
+    steps: dict[int, dict[str, list[Parity]]] = defaultdict(lambda: {"X": [], "Z": []})
+    for basis, outcomes in round_.check_outcomes().items():
+        supports = _supports(round_.x_checks if basis == "X" else round_.z_checks, labels)
+        for support, (results, step) in zip(supports, outcomes, strict=True):
+            steps[step][basis].append(Parity(support, frozenset(results), sites[results[0]]))
+    return [steps[step] for step in sorted(steps)]
 
 
 def _supports(matrix: Matrix, labels: list[int]) -> list[Support]:
