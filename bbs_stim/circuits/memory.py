@@ -6,7 +6,7 @@ from functools import cached_property
 
 import stim
 
-from bbs_stim.circuits.dead_parts import Repair, avoid_dead_parts
+from bbs_stim.circuits.damage.dead_parts import Repair, avoid_dead_parts
 from bbs_stim.circuits.device import Device
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES
