@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from importlib.metadata import version
 from threading import Lock
 from typing import ClassVar
@@ -10,7 +11,8 @@ import numpy as np
 import sinter
 import stim
 
-from bbs_stim.decoding.heralds import Heralds, find_heralds
+from bbs_stim.decoding.erasures import ErasureSolver
+from bbs_stim.decoding.heralds import find_heralds
 from bbs_stim.decoding.problem import (
     Bytes,
     Problem,
@@ -19,7 +21,7 @@ from bbs_stim.decoding.problem import (
     reduce_model,
     unpack,
 )
-from bbs_stim.error_model import ErrorMatrices, error_matrices
+from bbs_stim.error_model import error_matrices
 from bbs_stim.errors import InputError, require_integer, require_number
 
 Settings = dict[str, object]
@@ -34,28 +36,15 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     problem: Problem
     predict: Predictor
     settings: Settings
-    heralds: Heralds | None = None
-    _lock: Lock = field(default_factory=Lock, repr=False)  # ldpc's decoders hold one shot's state
+    _lock: Lock = field(default_factory=Lock, repr=False)  # predictors hold one shot's state
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
         """Predict each shot's observable flips. Both arrays have a bit-packed row a shot."""
-        events = self._checked(bit_packed_detection_event_data) ^ self.problem.assumed_events
-        flips = np.tile(self.problem.assumed_flips, (len(events), 1))
-        if self.heralds is not None:
-            self._decode_erasures(self.heralds, events, flips)
-        if len(self.problem.priors) == 0 and events.any():
-            raise impossible_shot(f"shot {events.any(axis=1).argmax()}")
+        events, flips = self.problem.after_assumed(self._checked(bit_packed_detection_event_data))
         if events.any():
             with self._lock:
                 flips ^= self.predict(np.ascontiguousarray(events))
         return flips
-
-    def _decode_erasures(self, heralds: Heralds, events: Bytes, flips: Bytes) -> None:
-        """Fill in the flips, and clear the events, of each shot that its erasures explain."""
-        for shot in np.flatnonzero(events.any(axis=1)):
-            found = heralds.erasure_flips(unpack(events[shot], self.problem.checks.shape[0]))
-            if found is not None:
-                events[shot], flips[shot] = 0, list(found.to_bytes(flips.shape[1], "little"))
 
     def _checked(self, events: Bytes) -> Bytes:
         detectors, width = self.problem.checks.shape[0], len(self.problem.assumed_events)
@@ -98,22 +87,41 @@ class Decoder(sinter.Decoder):  # type: ignore[misc]
             **asdict(self),
         }
 
+    def settings_for(self, dem: stim.DetectorErrorModel) -> Settings:
+        """The settings that results record for one model.
+
+        A model that is heralded, long or large brings in further `methods`, each named with a
+        revision of its own. So their results are never pooled with those made without them.
+        """
+        return self._with_methods(self._methods(self._problem(dem)))
+
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
         """Set the decoder up for the shots of one error model."""
+        if self.reads_heralds:
+            return self._compiled(self._problem(dem))
+        model = error_matrices(dem)
+        compiled, heralds = self._compiled(reduce_model(model)), find_heralds(model)
+        if heralds is None or heralds.likeliest is not None:
+            return compiled
+        predict = partial(_erasures_first, ErasureSolver(heralds), compiled.predict)
+        return CompiledDecoder(compiled.problem, predict, compiled.settings)
+
+    def _compiled(self, problem: Problem) -> CompiledDecoder:
+        predict, adjusted = complete_predictor(self._predictor, problem)
+        settings = self._with_methods(self._methods(problem)) | adjusted
+        return CompiledDecoder(problem, predict, settings)
+
+    def _problem(self, dem: stim.DetectorErrorModel) -> Problem:
         model = error_matrices(dem)
         heralds = find_heralds(model)
-        if heralds is not None and self.reads_heralds:
-            problem = heralded_problem(heralds)
-        else:
-            problem = reduce_model(self._matrices(dem, model))
-        if len(problem.priors) == 0:
-            return CompiledDecoder(problem, np.zeros_like, self.settings, heralds)
-        predict, adjusted = self._predictor(problem)
-        return CompiledDecoder(problem, predict, self.settings | adjusted, heralds)
+        return reduce_model(model) if heralds is None else heralded_problem(heralds)
 
-    def _matrices(self, dem: stim.DetectorErrorModel, whole: ErrorMatrices) -> ErrorMatrices:
-        """The errors to decode with, given the model and its errors taken whole."""
-        return whole
+    def _methods(self, problem: Problem) -> list[str]:
+        """The methods that this problem calls for, and an ordinary one does not."""
+        return [] if problem.heralds is None else ["heralds 1"]
+
+    def _with_methods(self, methods: list[str]) -> Settings:
+        return self.settings | ({"methods": methods} if methods else {})
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
         """Return the decoding function, and any settings that had to be adjusted for it."""
@@ -128,3 +136,22 @@ class Decoder(sinter.Decoder):  # type: ignore[misc]
 
     def _require_number(self, name: str, low: float, high: float) -> None:
         self._set_field(name, require_number(name, getattr(self, name), low, high))
+
+
+def complete_predictor(
+    set_up: Callable[[Problem], tuple[Predictor, Settings]], problem: Problem
+) -> tuple[Predictor, Settings]:
+    """Set a predictor up, and spare it problems with no errors and shots with only erasures."""
+    predict, adjusted = set_up(problem) if len(problem.priors) else (_refuse, {})
+    if problem.heralds is not None:
+        predict = partial(_erasures_first, ErasureSolver(problem.heralds), predict)
+    return predict, adjusted
+
+
+def _refuse(events: Bytes) -> Bytes:
+    raise impossible_shot(f"shot {events.any(axis=1).argmax()}")
+
+
+def _erasures_first(solver: ErasureSolver, predict: Predictor, events: Bytes) -> Bytes:
+    unsolved, flips = solver.solve(events)
+    return flips ^ predict(unsolved) if unsolved.any() else flips

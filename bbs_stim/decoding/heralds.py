@@ -5,21 +5,31 @@ flip the herald's detector. A decoder that takes that detector for a parity chec
 says. So we take it out of the model, and let it set the priors of the channel's errors instead.
 """
 
+from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from itertools import combinations, pairwise
-from operator import xor
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
+from scipy.sparse import coo_matrix, csr_matrix, hstack
 
-from bbs_stim.error_model import ErrorMatrices, Symptom, exactly_one, symptoms_of, tabulate
+from bbs_stim.error_model import (
+    ErrorMatrices,
+    Indices,
+    Symptom,
+    as_matrices,
+    column_classes,
+    combined,
+    exactly_one,
+    merged,
+    symptoms_of,
+)
 
-_OUTCOME_COUNTS = (1, 2, 4, 8, 16)  # the distinct effects of a channel on up to two qubits
-_LEAST_SHARE = 1 / 3
-"""A weight-2 check on a boundary looks like a herald too. A model has heralds only if more than
-this share of its detectors look so."""
+_OUTCOME_COUNTS = (1, 2, 3, 4, 8, 16)  # the distinct effects of a channel on up to two qubits
+_IDENTITY = Symptom((), ())
+
+Channel = dict[Symptom, int]
+"""For each of a herald's errors, its effect on the rest of the model, and its column."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +40,14 @@ class Heralds:
         detectors: The heralds' detectors, in increasing order.
         model: The errors, each of which flips some other detector and no herald.
         outcomes: Entry (h, j) is the chance of the model's error j, given that herald h fired.
+        likeliest: Column h is the effect of herald h's likeliest outcome. It is assumed when h
+            fires, and `outcomes` are relative to it. None stands for the identity throughout.
     """
 
-    detectors: NDArray[np.intp]
+    detectors: Indices
     model: ErrorMatrices
     outcomes: "csr_matrix[np.float64]"
+    likeliest: ErrorMatrices | None = None
 
     def priors(self, events: NDArray[np.uint8]) -> NDArray[np.float64]:
         """The probability of each error, given the heralds among one shot's unpacked events."""
@@ -51,99 +64,115 @@ class Heralds:
         checks[self.detectors] = 0
         return checks
 
-    def erasure_flips(self, events: NDArray[np.uint8]) -> int | None:
-        """The observables flipped, as bits, if erased qubits alone explain a shot's events.
-
-        An erased qubit's errors are as likely as not, so no other explanation is likelier.
-        """
-        count, pivots = self.model.observables.shape[0], dict[int, int]()
-
-        def reduced(bits: int) -> int:
-            while bits >> count and bits.bit_length() in pivots:
-                bits ^= pivots[bits.bit_length()]
-            return bits
-
-        for error in np.flatnonzero(self.priors(events) >= 0.5 - 1e-9).tolist():
-            if (bits := reduced(self._bits[error])) >> count:
-                pivots[bits.bit_length()] = bits
-        rest = reduced(_as_bits(np.flatnonzero(self.without_heralds(events)).tolist(), count))
-        return None if rest >> count else rest
-
-    @cached_property
-    def _bits(self) -> list[int]:
-        return [_symptom_bits(s, self.model.observables.shape[0]) for s in symptoms_of(self.model)]
-
 
 def find_heralds(model: ErrorMatrices) -> Heralds | None:
     """The heralds of a model, if it has any.
 
-    A herald is a detector whose few errors are the outcomes of one Pauli channel: the likeliest
-    flips nothing else, and the effects of any two on the rest of the model add up to a third's.
+    A herald is a detector whose few errors are the outcomes of one Pauli channel. The odd check of
+    weight 1 or 2 on a code's boundary looks just the same. So we ask for more evidence: that such
+    detectors are common, or that their outcomes are also errors of the model without a herald.
     """
-    checks = model.checks
-    few = np.flatnonzero(np.isin(np.diff(checks.indptr), _OUTCOME_COUNTS))
-    if len(few) <= _LEAST_SHARE * checks.shape[0] or model.priors.max() > 0.5:
+    if model.priors.max(initial=0) > 0.5:
         return None
-    symptoms, chosen = symptoms_of(model), set(few.tolist())
-    channels = {
-        detector: errors
-        for detector, (start, stop) in enumerate(pairwise(checks.indptr.tolist()))
-        if detector in chosen
-        and _is_channel(detector, errors := checks.indices[start:stop].tolist(), symptoms, model)
-    }
-    channels = {  # two heralds never share an error
-        herald: errors
-        for herald, errors in channels.items()
-        if not any(d != herald and d in channels for e in errors for d in symptoms[e].detectors)
-    }
-    if len(channels) <= _LEAST_SHARE * checks.shape[0]:
+    channels = _channels(model)
+    if not channels:
         return None
-    return _split_off_heralds(model, symptoms, channels)
+    count = model.checks.shape[0]
+    groups = sum(len(channel) > 1 and _is_group(channel) for channel in channels.values())
+    if groups > count / 3 or len(channels) > count / 2 or _mostly_ordinary(model, channels):
+        return _split_off_heralds(model, channels)
+    return None
 
 
-def _is_channel(
-    detector: int, errors: list[int], symptoms: list[Symptom], model: ErrorMatrices
-) -> bool:
-    count = model.observables.shape[0]
-    chances = {
-        _symptom_bits(symptoms[error], count) ^ 1 << detector + count: model.priors[error]
-        for error in errors
-    }
-    closed = all(a ^ b in chances for a, b in combinations(chances, 2))
-    return bool(closed and chances.get(0, 0) >= max(chances.values()) * (1 - 1e-9))
+def with_merged_errors(detectors: Indices, model: ErrorMatrices, outcomes: coo_matrix) -> Heralds:
+    """Heralds whose errors may have equal symptoms, or flip no detector, and so need tidying."""
+    seen = np.where(model.checks.getnnz(axis=0) > 0, model.priors.clip(min=1e-300), 0)
+    rest, columns = merged(ErrorMatrices(model.checks, model.observables, seen))
+    kept = columns[outcomes.col] >= 0
+    places = outcomes.row[kept], columns[outcomes.col[kept]]
+    chances = csr_matrix((outcomes.data[kept], places), (len(detectors), len(rest.priors)))
+    return Heralds(detectors, rest, chances.minimum(0.5))
 
 
-def _split_off_heralds(
-    model: ErrorMatrices, symptoms: list[Symptom], channels: dict[int, list[int]]
-) -> Heralds:
-    """Weigh each outcome against the identity, which flips the herald alone.
+def _channels(model: ErrorMatrices) -> dict[int, Channel]:
+    """The detectors that could be heralds. No two share an error, and a whole group goes first."""
+    few = np.flatnonzero(np.isin(np.diff(model.checks.indptr), _OUTCOME_COUNTS))
+    rows = model.checks[few]
+    errors = zip(rows.indices.tolist(), symptoms_of(model.take(rows.indices)), strict=True)
+    channels: dict[int, Channel] = {}
+    for herald, (column, (detectors, observables)) in zip(
+        np.repeat(few, np.diff(rows.indptr)).tolist(), errors, strict=True
+    ):
+        effect = Symptom(tuple(d for d in detectors if d != herald), observables)
+        channels.setdefault(herald, {})[effect] = column
+    groups = {herald: channel for herald, channel in channels.items() if _is_group(channel)}
+    parts = {herald: channel for herald, channel in channels.items() if _is_on_one_qubit(channel)}
+    chosen = _sharing_no_error(groups | parts) | _sharing_no_error(groups)
+    return dict(sorted(chosen.items()))
+
+
+def _is_group(channel: Channel) -> bool:
+    """Whether the effects hold the identity, and the sum of any two."""
+    return _IDENTITY in channel and _is_closed([each for each in channel if each != _IDENTITY])
+
+
+def _is_on_one_qubit(channel: Channel) -> bool:
+    """Whether the effects could be some of those of I, X, Y and Z."""
+    effects = [each for each in channel if each != _IDENTITY]
+    return len(effects) < 3 or (len(effects) == 3 and _is_closed(effects))
+
+
+def _is_closed(effects: list[Symptom]) -> bool:
+    return all(combined(pair) in effects for pair in combinations(effects, 2))
+
+
+def _sharing_no_error(channels: dict[int, Channel]) -> dict[int, Channel]:
+    uses = Counter(column for channel in channels.values() for column in channel.values())
+    return {h: each for h, each in channels.items() if all(uses[c] == 1 for c in each.values())}
+
+
+def _mostly_ordinary(model: ErrorMatrices, channels: dict[int, Channel]) -> bool:
+    """Whether most outcomes also happen with no herald, as under any Pauli noise on the qubit."""
+    effects = [(0.0, each) for channel in channels.values() for each in channel if each.detectors]
+    extra = as_matrices(effects, model.checks.shape[0], model.observables.shape[0])
+    both = _side_by_side(model, extra)
+    own, theirs = np.split(column_classes(both.checks, both.observables), [len(model.priors)])
+    return bool(np.isin(theirs, own).sum() > len(effects) / 2)
+
+
+def _split_off_heralds(model: ErrorMatrices, channels: dict[int, Channel]) -> Heralds:
+    """Weigh each outcome against its channel's likeliest, which is usually the identity.
 
     If the herald fired, one of the two happened. If not, the model allows that both did: that
     small chance is kept, so that nothing is lost if the detector is a parity check after all.
     """
-    errors = dict(enumerate(zip(model.priors.tolist(), symptoms, strict=True)))
-    fired: list[tuple[int, Symptom, float]] = []
-    for number, (herald, members) in enumerate(channels.items()):
-        identity = float(model.priors[members].max())
-        for error in members:
-            chance, (detectors, observables) = errors[error]
-            effect = Symptom(tuple(d for d in detectors if d != herald), observables)
-            errors[error] = identity * chance / (1 - exactly_one(identity, chance)), effect
-            odds = chance * (1 - identity) / (identity * (1 - chance))
-            fired.append((number, effect, odds / (1 + odds)))
-    seen = (error for error in errors.values() if error[1].detectors)
-    rest = tabulate(seen, model.checks.shape[0], model.observables.shape[0])
-    columns = {symptom: column for column, symptom in enumerate(symptoms_of(rest))}
-    fired = [entry for entry in fired if entry[1] in columns]
-    places = [entry[0] for entry in fired], [columns[entry[1]] for entry in fired]
-    outcomes = csr_matrix(([entry[2] for entry in fired], places), (len(channels), len(columns)))
-    return Heralds(np.array(list(channels), dtype=np.intp), rest, outcomes)
+    priors, shape = model.priors.tolist(), (model.checks.shape[0], model.observables.shape[0])
+    likeliest, silent, heralds, fired = [], [], [], []
+    for number, channel in enumerate(channels.values()):
+        chances = {effect: priors[column] for effect, column in channel.items()}
+        top = max(chances.values())
+        base = min(effect for effect in chances if chances[effect] >= top * (1 - 1e-9))
+        likeliest.append((top, base))
+        del chances[base]
+        for effect, chance in chances.items():
+            odds = chance * (1 - top) / (top * (1 - chance))
+            silent.append((top * chance / (1 - exactly_one(top, chance)), combined([effect, base])))
+            heralds.append(number)
+            fired.append(odds / (1 + odds))
+    detectors = np.array(list(channels), np.intp)
+    ordinary = np.flatnonzero(model.checks[detectors].getnnz(axis=0) == 0)
+    errors = _side_by_side(as_matrices(silent, *shape), model.take(ordinary))
+    places = np.array(heralds, np.intp), np.arange(len(silent))
+    outcomes = coo_matrix((np.array(fired), places), (len(detectors), len(errors.priors)))
+    found = with_merged_errors(detectors, errors, outcomes)
+    if all(base == _IDENTITY for _, base in likeliest):
+        return found
+    return Heralds(detectors, found.model, found.outcomes, as_matrices(likeliest, *shape))
 
 
-def _symptom_bits(symptom: Symptom, observables: int) -> int:
-    """A symptom as one integer: a bit for each observable, and above those for each detector."""
-    return _as_bits(symptom.observables, 0) | _as_bits(symptom.detectors, observables)
-
-
-def _as_bits(indices: "list[int] | tuple[int, ...]", offset: int) -> int:
-    return reduce(xor, (1 << index + offset for index in indices), 0)
+def _side_by_side(left: ErrorMatrices, right: ErrorMatrices) -> ErrorMatrices:
+    return ErrorMatrices(
+        hstack([left.checks, right.checks], format="csr"),
+        hstack([left.observables, right.observables], format="csr"),
+        np.append(left.priors, right.priors),
+    )

@@ -1,25 +1,26 @@
 """ldpc's BP-OSD and BP-LSD as sinter decoders, with every setting spelled out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import ldpc
 import numpy as np
 
-from bbs_stim.decoding.base import Decoder, Predictor, Settings
+from bbs_stim.decoding.base import Predictor, Settings
+from bbs_stim.decoding.local_osd import LocalOsd
 from bbs_stim.decoding.problem import Bytes, Problem
+from bbs_stim.decoding.windowed import WindowedDecoder
 from bbs_stim.errors import require_choice
 from bbs_stim.limits import MAX_OSD_BYTES
 
-_SWEPT_COLUMNS = 10_000
 _PRIOR_RANGE = 1e-300, 0.499  # ldpc takes a belief of exactly 0 for an error
 _SAFE_ITERATIONS = 100  # so few cannot take min-sum's messages to infinity
 
 
 @dataclass(frozen=True, kw_only=True)
-class _BeliefDecoder(Decoder):
+class _BeliefDecoder(WindowedDecoder):
     """Belief propagation, then a second stage for the shots on which it does not converge."""
 
     library = "ldpc"
@@ -31,6 +32,7 @@ class _BeliefDecoder(Decoder):
     ms_scaling_factor: float = 0.9
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         methods, schedules = ("minimum_sum", "product_sum"), ("serial", "parallel")
         self._set_field("bp_method", require_choice("bp_method", self.bp_method, methods))
         self._set_field("schedule", require_choice("schedule", self.schedule, schedules))
@@ -51,14 +53,22 @@ class _BeliefDecoder(Decoder):
             "ms_scaling_factor": self.ms_scaling_factor,
         }
 
+    def _lsd_decoder(self, problem: Problem, order: int) -> ldpc.BpLsdDecoder:
+        return ldpc.BpLsdDecoder(
+            **self._belief_arguments(problem),
+            lsd_method="lsd_e" if order else "lsd_0",
+            lsd_order=order,
+            bits_per_step=1,
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class BpOsd(_BeliefDecoder):
     """BP, then ordered-statistics decoding: a combination sweep, or OSD-0 when the order is 0.
 
     The order cannot exceed the model's number of columns less its rank, and is clamped to it.
-    ldpc's sweep needs the square of that number in bytes. Where that is too much, it is made over
-    the 10,000 errors that BP finds likeliest.
+    ldpc's sweep needs the square of that number in bytes. So in a large model, and in windows,
+    ldpc's LSD-0 gives a first answer, and `LocalOsd` makes the sweep where BP failed.
     """
 
     algorithm = "bposd"
@@ -69,36 +79,30 @@ class BpOsd(_BeliefDecoder):
         super().__post_init__()
         self._require_integer("osd_order", 0, 1_000)
 
-    def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
+    def _methods(self, problem: Problem) -> list[str]:
+        return super()._methods(problem) + ["local osd 1"] * self._is_large(problem)
+
+    def _is_large(self, problem: Problem) -> bool:
         free = _free_columns(problem)
         order = min(self.osd_order, free)
-        if not order or free * (free + order * (order - 1) // 2) <= MAX_OSD_BYTES:
-            find = partial(_find_errors, self._ldpc_decoder(problem, order))
-            return partial(_decode_each, find, problem), {"osd_order": order}
-        find = partial(self._sweep_likeliest, self._ldpc_decoder(problem, 0))
-        adjusted: Settings = {"osd_order": order, "osd_columns": _SWEPT_COLUMNS}
-        return partial(_decode_each, find, problem), adjusted
+        return order > 0 and free * (free + order * (order - 1) // 2) > MAX_OSD_BYTES
 
-    def _ldpc_decoder(self, problem: Problem, order: int) -> ldpc.BpOsdDecoder:
-        method = "osd_cs" if order else "osd_0"
-        return ldpc.BpOsdDecoder(
-            **self._belief_arguments(problem), osd_method=method, osd_order=order
+    def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
+        if self._is_large(problem):
+            return self._window_predictor(problem)
+        order = min(self.osd_order, _free_columns(problem))
+        decoder = ldpc.BpOsdDecoder(
+            **self._belief_arguments(problem),
+            osd_method="osd_cs" if order else "osd_0",
+            osd_order=order,
         )
+        return partial(_decode_each, partial(_find_errors, decoder), problem), {"osd_order": order}
 
-    def _sweep_likeliest(self, osd_0: Any, problem: Problem, events: Bytes) -> Bytes:
-        """Improve OSD-0's answer by a sweep over the errors that BP finds likeliest."""
-        errors = _find_errors(osd_0, problem, events)
-        if osd_0.converge:
-            return errors
-        likeliest = np.argsort(osd_0.log_prob_ratios, kind="stable")[:_SWEPT_COLUMNS]
-        columns = np.union1d(likeliest, np.flatnonzero(errors))
-        checks, priors = problem.checks[:, columns], np.asarray(osd_0.channel_probs)[columns]
-        part = replace(problem, checks=checks, priors=priors, heralds=None)
-        sweep = self._ldpc_decoder(part, min(self.osd_order, _free_columns(part)))
-        other = _find_errors(sweep, part, np.asarray(checks @ errors[columns], np.uint8) % 2)
-        if part.weights @ other < part.weights @ errors[columns]:
-            errors[columns] = other
-        return errors
+    def _window_predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
+        if self.osd_order == 0:
+            return self._predictor(problem)
+        decoders = self._lsd_decoder(problem, 0), LocalOsd(problem, self.osd_order)
+        return partial(_decode_each, partial(_sweep_locally, *decoders), problem), {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,18 +124,14 @@ class BpLsd(_BeliefDecoder):
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
         order = min(self.lsd_order, _free_columns(problem))
-        decoder = ldpc.BpLsdDecoder(
-            **self._belief_arguments(problem),
-            lsd_method="lsd_e" if order else "lsd_0",
-            lsd_order=order,
-            bits_per_step=1,
-        )
+        decoder = self._lsd_decoder(problem, order)
         return partial(_decode_each, partial(_find_errors, decoder), problem), {"lsd_order": order}
 
 
 def _free_columns(problem: Problem) -> int:
     detectors, errors = problem.checks.shape
-    return errors - (detectors - problem.even_sets.shape[0])
+    heralds = 0 if problem.heralds is None else len(problem.heralds.detectors)
+    return errors - (detectors - heralds - problem.even_sets.shape[0])
 
 
 def _decode_each(
@@ -142,6 +142,17 @@ def _decode_each(
     for shot in np.flatnonzero(events.any(axis=1)):
         flips[shot] = problem.solve_with(partial(find_errors, problem), events[shot])
     return flips
+
+
+def _sweep_locally(lsd: Any, osd: LocalOsd, problem: Problem, events: Bytes) -> Bytes:
+    errors = _find_errors(lsd, problem, events)
+    if lsd.converge:
+        return errors
+    weights = problem.weights
+    if problem.heralds is not None:
+        priors = problem.heralds.priors(events)
+        weights = np.log1p(-priors) - np.log(priors)
+    return osd.improve(errors, lsd.log_prob_ratios, weights)
 
 
 def _find_errors(decoder: Any, problem: Problem, events: Bytes) -> Bytes:

@@ -1,22 +1,32 @@
-"""PyMatching as a sinter decoder that refuses the models it would decode badly.
+"""PyMatching as a sinter decoder that reads heralds, and refuses models that it would decode badly.
 
-Matching suits a model whose detectors fall into separate graphs, in each of which an error flips
-at most two. A surface code has one graph for each basis, and stim's `^` shows how a Y error divides
-between them. stim can sometimes also write an error on three detectors of *one* graph as two edges.
-Matching then counts a single fault as two, and loses distance, so such a model is refused.
+PyMatching takes no weights for a single shot. But its correlated mode matches twice, and between
+the two lowers the weights of the edges that often come with those found. So a herald becomes a lone
+edge to the boundary, with which the edges of its outcomes come, and nothing else is correlated.
 """
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
+import numpy as np
 import pymatching
 import stim
-from scipy.cluster.hierarchy import DisjointSet
 
 from bbs_stim.decoding.base import Decoder, Predictor, Settings
-from bbs_stim.decoding.problem import Bytes, Problem, impossible_shot
-from bbs_stim.error_model import ErrorMatrices, Symptom, combined, decomposed_errors, tabulate
+from bbs_stim.decoding.edges import edges_of, heralded_edges
+from bbs_stim.decoding.heralds import Heralds, find_heralds
+from bbs_stim.decoding.problem import (
+    Bytes,
+    Problem,
+    heralded_problem,
+    impossible_shot,
+    reduce_model,
+)
+from bbs_stim.error_model import ErrorMatrices, error_matrices, exactly_one, symptoms_of
 from bbs_stim.errors import InputError
+
+_FAINT = 1e-30  # scales the errors that only state a correlation, so that they change no weight
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +38,7 @@ class Matching(Decoder):
     """
 
     algorithm = library = "pymatching"
+    reads_heralds = True
 
     trust_decomposition: bool = False
 
@@ -38,74 +49,68 @@ class Matching(Decoder):
             )
         self._set_field("trust_decomposition", bool(self.trust_decomposition))
 
-    def _matrices(self, dem: stim.DetectorErrorModel, whole: ErrorMatrices) -> ErrorMatrices:
-        edges = _edges(dem, "pymatching", self.trust_decomposition)
-        return tabulate(edges, dem.num_detectors, dem.num_observables)
+    def _problem(self, dem: stim.DetectorErrorModel) -> Problem:
+        heralds = find_heralds(error_matrices(dem))
+        if heralds is None:
+            return reduce_model(edges_of(dem, "pymatching", self.trust_decomposition))
+        return heralded_problem(heralded_edges(dem, heralds, self.trust_decomposition))
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
-        matching = pymatching.Matching.from_check_matrix(
-            problem.checks,
-            weights=problem.weights,
-            faults_matrix=problem.observables,
-            use_virtual_boundary_node=True,
-        )
-        return partial(_match, matching), {}
+        if problem.heralds is not None:
+            dem = _correlated_model(problem.heralds)
+            matching = pymatching.Matching.from_detector_error_model(dem, enable_correlations=True)
+        else:
+            matching = pymatching.Matching.from_check_matrix(
+                problem.checks,
+                weights=problem.weights,
+                faults_matrix=problem.observables,
+                use_virtual_boundary_node=True,
+            )
+        return partial(_match, matching, problem.heralds is not None), {}
 
 
-def require_graphlike(dem: stim.DetectorErrorModel, decoder_name: str) -> None:
-    """Refuse a model that does not suit matching, on behalf of the named decoder."""
-    _edges(dem, decoder_name, trusting=False)
+def require_graphlike(
+    dem: stim.DetectorErrorModel, decoder_name: str, *, heralds: bool = False
+) -> None:
+    """Refuse a model that does not suit the named matching decoder, which may read `heralds`."""
+    if heralds and (found := find_heralds(error_matrices(dem))):
+        heralded_edges(dem, found, trusting=False)
+    else:
+        edges_of(dem, decoder_name, trusting=False)
 
 
-def _edges(dem: stim.DetectorErrorModel, name: str, trusting: bool) -> list[tuple[float, Symptom]]:
-    errors = list(decomposed_errors(dem))
-    if not trusting:
-        errors = _one_piece_per_graph(errors)
-    edges = [(probability, piece) for probability, pieces in errors for piece in pieces]
-    for _, edge in edges:
-        if len(edge.detectors) > 2:
-            raise _not_graphlike(name, edge)
-    return edges
+def _correlated_model(heralds: Heralds) -> stim.DetectorErrorModel:
+    """A model in which an edge's chance, given a herald's own edge, is its prior when that fires.
+
+    PyMatching takes that chance to be the share of the herald's errors that hold the edge. Edges
+    that differ only in their observables become one, which has those of the first.
+    """
+    model, outcomes = heralds.model, heralds.outcomes
+    targets = _targets(model)
+    order = np.argsort(-model.priors, kind="stable").tolist()
+    lines = [f"error({model.priors[edge]}) {targets[edge]}" for edge in order]
+    chances = exactly_one(outcomes.data, model.priors[outcomes.indices]).tolist()
+    for herald, span in zip(heralds.detectors, pairwise(outcomes.indptr), strict=True):
+        edges, shares = outcomes.indices[slice(*span)], chances[slice(*span)]
+        lines.append(f"error({_FAINT * max(1 - sum(shares), 1e-9)}) D{herald}")
+        for edge, share in zip(edges, shares, strict=True):
+            lines.append(f"error({_FAINT * share}) D{herald} ^ {targets[edge]}")
+    lines.append(f"detector D{model.checks.shape[0] - 1}")
+    lines += [f"logical_observable L{index}" for index in range(model.observables.shape[0])]
+    return stim.DetectorErrorModel("\n".join(lines))
 
 
-def _one_piece_per_graph(
-    errors: list[tuple[float, list[Symptom]]],
-) -> list[tuple[float, list[Symptom]]]:
-    """Join the pieces of each error that lie in the same connected graph."""
-    wholes = [(probability, [combined(pieces)]) for probability, pieces in errors]
-    if all(len(whole.detectors) <= 2 for _, [whole] in wholes):
-        return wholes
-    links = {piece.detectors for _, pieces in errors for piece in pieces}
-    graphs = DisjointSet(detector for link in links for detector in link)
-    for link in links:
-        for detector in link[1:]:
-            graphs.merge(link[0], detector)
-
-    def regrouped(pieces: list[Symptom]) -> list[Symptom]:
-        anchors = [piece.detectors[0] for piece in pieces if piece.detectors]
-        groups: dict[int | None, list[Symptom]] = {}
-        for piece in pieces:  # a piece with no detectors goes with the first that has some
-            anchor = piece.detectors or anchors
-            groups.setdefault(graphs[anchor[0]] if anchor else None, []).append(piece)
-        return [combined(group) for group in groups.values()]
-
-    return [(probability, regrouped(pieces)) for probability, pieces in errors]
+def _targets(model: ErrorMatrices) -> list[str]:
+    return [
+        " ".join([*(f"D{index}" for index in detectors), *(f"L{index}" for index in observables)])
+        for detectors, observables in symptoms_of(model)
+    ]
 
 
-def _not_graphlike(name: str, edge: Symptom) -> InputError:
-    names = " ".join(f"D{detector}" for detector in edge.detectors[:6])
-    return InputError(
-        f"{name} needs a graphlike model, but one error flips {len(edge.detectors)} detectors "
-        f"of the same graph ({names}{' ...' * (len(edge.detectors) > 6)}), so matching would give "
-        "too high an error rate. Use bposd or relay. For a surface code with the detectors of both "
-        "bases, make the model with decompose_errors=True."
-    )
-
-
-def _match(matching: pymatching.Matching, events: Bytes) -> Bytes:
+def _match(matching: pymatching.Matching, twice: bool, events: Bytes) -> Bytes:
     try:
         flips: Bytes = matching.decode_batch(
-            events, bit_packed_shots=True, bit_packed_predictions=True
+            events, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=twice
         )
     except ValueError as error:
         if "perfect matching" not in str(error):

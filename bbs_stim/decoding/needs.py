@@ -36,17 +36,19 @@ class Needs(NamedTuple):
             work where stim's pieces are not truly edges. "decomposed" if it is to get what sinter
             would give it: pieces if stim finds them, and else whole errors.
         detectors: "both" if it gains from the detectors of both bases, and else "basis".
+        heralds: Whether it is a matching decoder that takes erasure heralds out of the graph.
     """
 
     errors: str = "whole"
     detectors: str = "basis"
+    heralds: bool = False
 
 
 def needs_of(decoder: Any) -> Needs:
     """What a decoder needs. It may ask for both bases itself, with `detectors = "both"`."""
     detectors = "both" if getattr(decoder, "detectors", None) == "both" else "basis"
     if isinstance(decoder, Matching):
-        return Needs("decomposed" if decoder.trust_decomposition else "edges", detectors)
+        return Needs("decomposed" if decoder.trust_decomposition else "edges", detectors, True)
     if isinstance(decoder, Decoder) or _finds_flip(decoder, *_HYPEREDGE):
         return Needs("whole", detectors)
     if not _finds_flip(decoder, *_EDGE):
@@ -75,7 +77,7 @@ def error_model(circuit: stim.Circuit, errors: str = "whole") -> stim.DetectorEr
 def require_decodable(name: str, needs: Needs, model: stim.DetectorErrorModel) -> None:
     """Refuse to give a matching decoder a model that it would decode badly."""
     if needs.errors == "edges" and _has_hyperedges(model):
-        require_graphlike(model, name)
+        require_graphlike(model, name, heralds=needs.heralds)
 
 
 def _has_hyperedges(model: stim.DetectorErrorModel) -> bool:

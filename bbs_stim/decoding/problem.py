@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from ldpc import mod2
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
+from bbs_stim.decoding.even_sets import even_sets
 from bbs_stim.decoding.heralds import Heralds
-from bbs_stim.error_model import ErrorMatrices, exactly_one
+from bbs_stim.error_model import ErrorMatrices, class_priors, column_classes
 from bbs_stim.errors import InputError
 
 Bytes = NDArray[np.uint8]
+
+_BYTES_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +42,44 @@ class Problem:
 
     @cached_property
     def even_sets(self) -> "csr_matrix[np.uint8]":
-        """A basis of the sets of detectors in which every error flips an even number."""
-        return csr_matrix(mod2.nullspace(self.checks.T.tocsr()), dtype=np.uint8)
+        """A basis of the sets of detectors in which every error flips an even number.
+
+        Heralds are left out. Each set has a detector that is in no other.
+        """
+        sets = even_sets(self.checks)
+        if self.heralds is None:
+            return sets
+        return sets[~np.isin(sets.indices[sets.indptr[:-1]], self.heralds.detectors)]
+
+    def after_assumed(self, events: Bytes) -> tuple[Bytes, Bytes]:
+        """Bit-packed shots with the assumed errors undone, and the observables that those flip."""
+        events, flips = events ^ self.assumed_events, np.tile(self.assumed_flips, (len(events), 1))
+        if self.heralds is not None and (likeliest := self.heralds.likeliest) is not None:
+            fired = pack(bits_at(events, self.heralds.detectors))
+            events ^= pack(packed_parities(likeliest.checks, fired).T)
+            flips ^= pack(packed_parities(likeliest.observables, fired).T)
+        return events, flips
 
     def impossible_shots(self, events: Bytes) -> NDArray[np.intp]:
         """The rows of bit-packed events that no set of errors produces."""
+        return np.flatnonzero(self._odd_sets(events).any(axis=0))
+
+    def made_possible(self, events: Bytes) -> Bytes:
+        """Bit-packed shots, with a detector changed for each even set in which they are odd."""
+        odd = self._odd_sets(events)
+        if not odd.any():
+            return events
+        alone = np.flatnonzero(self.even_sets.getnnz(axis=0) == 1)
+        own = self.even_sets[:, alone]
+        changes = np.zeros((len(events), self.checks.shape[0]), np.uint8)
+        changes[:, alone[own.indices[own.indptr[:-1]]]] = odd.T
+        return events ^ pack(changes)
+
+    def _odd_sets(self, events: Bytes) -> Bytes:
+        """Entry (i, j) is the parity of even set i in shot j."""
         if self.even_sets.shape[0] == 0:
-            return np.empty(0, np.intp)
-        bits = unpack(events, self.checks.shape[0])
-        if self.heralds is not None:
-            bits[:, self.heralds.detectors] = 0
-        return np.flatnonzero(_parities(self.even_sets, bits.T).any(axis=0))
+            return np.zeros((0, len(events)), np.uint8)
+        return packed_parities(self.even_sets, events)
 
     def require_possible(self, events: Bytes, first_shot: int = 0) -> None:
         """Refuse bit-packed shots unless some set of errors produces each of them."""
@@ -71,19 +100,14 @@ def reduce_model(model: ErrorMatrices) -> Problem:
     """
     assumed = (model.priors > 0.5).astype(np.uint8)
     priors = np.minimum(model.priors, 1 - model.priors)
-    columns = model.checks.tocsc()
-    groups: dict[bytes, tuple[int, float]] = {}
-    for column in np.argsort(-priors, kind="stable"):
-        detectors = columns.indices[columns.indptr[column] : columns.indptr[column + 1]].tobytes()
-        if detectors and priors[column]:
-            likeliest, total = groups.get(detectors, (int(column), 0.0))
-            groups[detectors] = likeliest, exactly_one(total, priors[column])
-    totals = dict(sorted(groups.values()))
-    kept = np.array(list(totals), dtype=np.intp)
+    seen = np.flatnonzero((model.checks.getnnz(axis=0) > 0) & (priors > 0))
+    order = seen[np.argsort(-priors[seen], kind="stable")]
+    likeliest, totals = class_priors(column_classes(model.checks)[order], priors[order])
+    kept = np.sort(order[likeliest])
     return Problem(
         checks=model.checks[:, kept],
         observables=model.observables[:, kept],
-        priors=np.minimum(list(totals.values()), 0.5),
+        priors=np.minimum(totals[np.argsort(order[likeliest])], 0.5),
         assumed_events=pack(_parities(model.checks, assumed)),
         assumed_flips=pack(_parities(model.observables, assumed)),
     )
@@ -114,6 +138,17 @@ def pack(bits: Bytes) -> Bytes:
 def unpack(packed: Bytes, count: int) -> Bytes:
     """Undo `pack`, given the number of bits."""
     return np.unpackbits(packed, axis=-1, count=count, bitorder="little")
+
+
+def bits_at(packed: Bytes, indices: NDArray[np.intp]) -> Bytes:
+    """Unpack only the given bits of each row."""
+    return np.asarray(packed.take(indices >> 3, axis=1) >> (indices & 7).astype(np.uint8) & 1)
+
+
+def packed_parities(matrix: "csr_matrix[np.uint8]", events: Bytes) -> Bytes:
+    """Multiply bit-packed shots by a matrix over GF(2). The result has a column for each shot."""
+    parts = np.array_split(events, events.size // _BYTES_AT_ONCE + 1)
+    return np.hstack([_parities(matrix, unpack(part, matrix.shape[1]).T) for part in parts])
 
 
 def _parities(matrix: "csr_matrix[np.uint8]", bits: Bytes) -> Bytes:

@@ -47,6 +47,16 @@ class BinarySolver:
         self._window = min(size, width)
         return self._best or None
 
+    def light_witness(self, trials: int, budget: Budget) -> Row | None:
+        """The best of so many information sets after the first witness. It proves no bound."""
+        if self.first_witness(budget) is None:
+            return None
+        self._seeds, self._trials_due = self._flipping, trials
+        while self._trials_due > 0:
+            self._trials_due -= 1
+            self._try(self._random_order(), budget)
+        return self._best
+
     def advance(self, upper: int, budget: Budget) -> Row | None:
         """Do one piece of work: return a witness lighter than `upper`, or try to raise `lower`."""
         while self._trials_due > 0 and not budget.spent:

@@ -111,6 +111,8 @@ def test_answers_depend_on_the_shot_alone(decoder):
 def test_settings_are_json_and_name_every_field(decoder):
     assert json.loads(json.dumps(decoder.settings)) == decoder.settings
     assert sinter_decoders()[decoder.settings["algorithm"]] == decoder
+    if hasattr(decoder, "window"):
+        decoder = dataclasses.replace(decoder, window=9, commit=4)
     assert dataclasses.asdict(decoder).items() <= decoder.settings.items()
 
 

@@ -8,7 +8,7 @@ from bbs_stim import Noise, load_code, memory_circuit
 from bbs_stim.decoding.ldpc_decoders import BpLsd, BpOsd
 from bbs_stim.decoding.problem import pack
 from bbs_stim.error_model import error_matrices
-from tests.decoding.shots import decode, failures, predict
+from tests.decoding.shots import decode, predict
 
 THREE_COLUMNS = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
 
@@ -18,7 +18,7 @@ THREE_COLUMNS = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
 )
 def test_the_order_is_clamped_and_recorded(decoder, name):
     compiled = decoder.compile_decoder_for_dem(dem=stim.DetectorErrorModel(THREE_COLUMNS))
-    assert compiled.settings == decoder.settings | {name: 1}
+    assert compiled.settings[name] == 1
     assert predict(decoder, THREE_COLUMNS, [0], [1], [0, 1]) == [[0], [], []]
 
 
@@ -31,16 +31,6 @@ def test_numpy_scalars_become_plain_settings():
     decoder = BpOsd(max_iter=np.int64(5), ms_scaling_factor=np.float32(0.5), schedule="Parallel")
     assert decoder == BpOsd(max_iter=5, ms_scaling_factor=0.5, schedule="parallel")
     assert predict(decoder, THREE_COLUMNS, [0]) == [[0]]
-
-
-def test_a_sweep_too_large_for_memory_is_made_over_the_likeliest_errors(monkeypatch):
-    circuit = memory_circuit(load_code("42,6,4"), noise=Noise.uniform(0.004))
-    dem, weak = circuit.detector_error_model(), {"max_iter": 3, "schedule": "parallel"}
-    whole, none = (failures(BpOsd(osd_order=order, **weak), dem, 600) for order in (7, 0))
-    monkeypatch.setattr("bbs_stim.decoding.ldpc_decoders.MAX_OSD_BYTES", 0)
-    monkeypatch.setattr("bbs_stim.decoding.ldpc_decoders._SWEPT_COLUMNS", 250)
-    assert BpOsd().compile_decoder_for_dem(dem=dem).settings["osd_columns"] == 250
-    assert failures(BpOsd(**weak), dem, 600) < (whole + none) / 2 < none
 
 
 @pytest.mark.parametrize("kind", [BpOsd, BpLsd])
