@@ -5,6 +5,7 @@ from .algebra.equivalences import css_dual, substitute, translate
 from .circuits.chip import chip_layout
 from .circuits.device import Device
 from .circuits.distance.circuit_distance import circuit_distance
+from .circuits.fitting_codes import codes_that_fit
 from .circuits.memory import memory_circuit
 from .circuits.noise import Noise
 from .circuits.schedules.optimizer import optimize_schedule
@@ -17,9 +18,11 @@ from .codes.graft_search import graft_code
 from .codes.regions import Region, Torus
 from .decoding.registry import sinter_decoders
 from .errors import CodeWarning, InputError
+from .formats.device_files import load_device, save_device
 from .formats.files import load_code, save_code
 from .peers.qiskit_objects import to_pauli_lists, to_qiskit
 from .peers.qiskit_qec_adapter import qiskit_qec_circuit, qiskit_qec_decoder, to_qiskit_qec
+from .peers.qiskit_target import qiskit_device
 from .peers.qldpc_codes import from_qldpc, to_qldpc
 from .plots.draw_chip import draw_chip
 from .plots.draw_code import draw_code
@@ -46,6 +49,7 @@ __all__ = [
     "chip_layout",
     "circuit_distance",
     "code_distance",
+    "codes_that_fit",
     "css_dual",
     "draw_chip",
     "draw_code",
@@ -55,13 +59,16 @@ __all__ = [
     "hypergraph_product",
     "lec_code",
     "load_code",
+    "load_device",
     "memory_circuit",
     "optimize_schedule",
     "plot_rates",
+    "qiskit_device",
     "qiskit_qec_circuit",
     "qiskit_qec_decoder",
     "read_rates",
     "save_code",
+    "save_device",
     "search_codes",
     "sinter_decoders",
     "sinter_tasks",
