@@ -1,12 +1,15 @@
 """What a code asks of a chip: its qubits, its couplers and their wiring layers."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import dist
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from bbs_stim.circuits.device import Device
+from bbs_stim.circuits.device_fit import Fit
+from bbs_stim.circuits.device_parts import Pair
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.layout.crossings import crossing_free_layers
 from bbs_stim.circuits.layout.placement import coupler_ends, place
@@ -36,10 +39,14 @@ class Chip:
         name: The code's name.
         sites: Each qubit's coordinates, as in the circuit.
         roles: What each qubit holds when the circuit begins: "data", "X" or "Z" (an ancilla),
-            or "padding".
+            or "padding". On a damaged chip it may also be "dead", or live but "unused".
         couplers: Every coupler. Drawn straight, no two in one layer cross.
         depth: The layers of two-qubit gates in a round; the most, if rounds differ.
         gates: The two-qubit gates in a round; likewise.
+        dead_qubits: The sites of the dead qubits that the code would have used.
+        dead_couplers: Likewise, the two sites of each dead coupler.
+        losses: What was done about them, and what it cost.
+        on_device: Whether the sites were chosen among a device's.
     """
 
     name: str
@@ -48,11 +55,15 @@ class Chip:
     couplers: tuple[Coupler, ...]
     depth: int
     gates: int
+    dead_qubits: tuple[Site, ...] = ()
+    dead_couplers: tuple[Pair, ...] = ()
+    losses: str = ""
+    on_device: bool = False
 
     @property
     def qubits(self) -> int:
-        """The number of qubits of all roles."""
-        return len(self.sites)
+        """The number of qubits in use, in all roles."""
+        return sum(role not in ("dead", "unused") for role in self.roles)
 
     @property
     def footprint(self) -> tuple[int, int]:
@@ -96,16 +107,21 @@ class Chip:
             "sites": [list(site) for site in self.sites],
             "roles": list(self.roles),
             "couplers": [coupler._asdict() for coupler in self.couplers],
+            "dead_qubits": [list(site) for site in self.dead_qubits],
+            "dead_couplers": [list(map(list, pair)) for pair in self.dead_couplers],
+            "losses": self.losses,
         }
 
     def __str__(self) -> str:
         roles = Counter(self.roles)
         parts = f"{roles['data']} data, {roles['X']} X and {roles['Z']} Z ancillas"
         parts += f", {roles['padding']} padding" if roles["padding"] else ""
+        corners = [tuple(map(end, zip(*self.sites, strict=True))) for end in (min, max)]
         rows = [
             ("Code", self.name),
             ("Qubits", f"{self.qubits} ({parts})"),
             ("Footprint", "{} x {} sites".format(*self.footprint)),
+            *([("Position", f"from {corners[0]} to {corners[1]}")] if self.on_device else []),
             ("Round", f"{self.gates} two-qubit gates in {self.depth} layers"),
             ("Degree", f"at most {self.degree}"),
             ("Couplers", str(len(self.couplers))),
@@ -116,22 +132,43 @@ class Chip:
             rows.append((f"  up to {self.longest:.3g}", f"{rest} more"))
         if layers := self.long_layers:
             rows.append(("Long layers", f"{len(layers)}, holding {' + '.join(map(str, layers))}"))
-        return "\n".join(f"{label:<15}{value}" for label, value in rows)
+        dead = {"Dead qubits": self.dead_qubits, "Dead couplers": self.dead_couplers}
+        rows += [(label, ", ".join(map(str, listed))) for label, listed in dead.items() if listed]
+        lines = [f"{label:<15}{value}" for label, value in rows]
+        return "\n".join([*lines, "", self.losses] if self.losses else lines)
 
     def __repr__(self) -> str:
         return f"<Chip for {self.name!r}: {self.qubits} qubits, {len(self.couplers)} couplers>"
 
 
-def chip_layout(code: Code, *, couplers: str = "long", layout: str = "neighbours") -> Chip:
+def chip_layout(
+    code: Code, *, couplers: str = "long", layout: str = "neighbours", device: Device | None = None
+) -> Chip:
     """The chip on which `memory_circuit`, given the same options, runs the code.
 
     Args:
         code: Any binary CSS code.
         couplers: "long" joins each ancilla to its data directly; "nearest" joins neighbours only.
         layout: Places long couplers for the most nearest "neighbours" or the shortest "reach".
+        device: The chip to run on, of which the result is the part that the code takes.
     """
-    experiment = MemoryExperiment(code, couplers=couplers, layout=layout)
-    return chip_of(code.name, experiment.extraction)
+    return fitted_chip(MemoryExperiment(code, couplers=couplers, layout=layout, device=device).fit)
+
+
+def fitted_chip(fit: Fit) -> Chip:
+    """The chip of a code on a device, with its dead parts."""
+    chip = chip_of(fit.code.name, fit.repair.extraction)
+    dead = set(fit.dead_qubits)
+    return replace(
+        chip,
+        roles=tuple(
+            "dead" if s in dead else r for s, r in zip(chip.sites, chip.roles, strict=True)
+        ),
+        dead_qubits=fit.dead_qubits,
+        dead_couplers=fit.dead_couplers,
+        losses=fit.repair.report,
+        on_device=fit.device.sites is not None,
+    )
 
 
 def coupler_reach(code: Code, layout: str) -> float:
@@ -153,13 +190,15 @@ def chip_of(name: str, extraction: Extraction) -> Chip:
     layers = np.zeros(len(pairs), dtype=np.int64)
     long_pairs = np.array(pairs, dtype=np.int64).reshape(-1, 2)[is_long]
     layers[is_long] = 1 + crossing_free_layers(np.array(sites)[long_pairs])
-    start = rounds[0].start
-    held = {"data": start.data, "X": start.x_ancillas, "Z": start.z_ancillas}
-    roles = {qubit: role for role, qubits in held.items() for qubit in qubits}
+    roles = {qubit: "padding" for pair in pairs for qubit in pair}
+    for start in (round_.start for round_ in reversed(rounds)):  # so that the first round prevails
+        held = {"data": start.data, "X": start.x_ancillas, "Z": start.z_ancillas}
+        roles |= dict.fromkeys(start.padding, "padding")
+        roles |= {qubit: role for role, qubits in held.items() for qubit in qubits}
     return Chip(
         name=name,
         sites=sites,
-        roles=tuple(roles.get(qubit, "padding") for qubit in range(len(sites))),
+        roles=tuple(roles.get(qubit, "unused") for qubit in range(len(sites))),
         couplers=tuple(
             Coupler(*pair, length, layer)
             for pair, length, layer in zip(pairs, lengths, layers.tolist(), strict=True)

@@ -93,7 +93,7 @@ class Device:
             if not self.is_calibrated:
                 raise InputError("reference_p scales a calibration, but this device has none.")
         if self.sites is not None:
-            self.require_parts_on(self.sites, self.couplers, "The device")
+            self.require_parts_on(self.sites, self.couplers, "the device")
 
     @property
     def is_calibrated(self) -> bool:

@@ -114,4 +114,4 @@ def _items(value: Any) -> list[Any]:
 def _is_coordinate(number: Any) -> bool:
     if isinstance(number, bool) or not isinstance(number, Real):
         return False
-    return -_FARTHEST <= float(number) <= _FARTHEST and float(number).is_integer()
+    return not (number < -_FARTHEST or number > _FARTHEST) and float(number).is_integer()

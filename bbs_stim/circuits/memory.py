@@ -2,12 +2,12 @@
 
 import warnings
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import stim
 
-from bbs_stim.circuits.damage.dead_parts import Repair, avoid_dead_parts
 from bbs_stim.circuits.device import Device
+from bbs_stim.circuits.device_fit import Fit, best_fit
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES
 from bbs_stim.circuits.long_couplers import long_extraction
@@ -50,7 +50,9 @@ class MemoryExperiment:
                 f"noise must be a model such as Noise.uniform(0.001), not {self.noise!r}."
             )
         if not isinstance(self.device, Device | None):
-            raise InputError(f"device must be a Device, not {self.device!r}.")
+            raise InputError(
+                f"device must be a Device, as from load_device, not {self.device!r:.60}."
+            )
         if self.rounds is not None:
             object.__setattr__(
                 self, "rounds", require_integer("rounds", self.rounds, 1, MAX_ROUNDS)
@@ -61,50 +63,59 @@ class MemoryExperiment:
                 "routing settles the sites. Leave the layout out."
             )
 
-    @property
-    def extraction(self) -> Extraction:
-        """How the checks are measured on the chip's live parts."""
-        return self.repair.extraction
-
     @cached_property
-    def repair(self) -> Repair:
-        """What is left of the healthy rounds and the logical qubits, given the dead parts."""
-        code, healthy, device = self.code, self.healthy, self.device or Device()
-        index = {site: qubit for qubit, site in enumerate(healthy.coordinates)}
-        for site in (*device.dead_qubits, *(end for pair in device.dead_couplers for end in pair)):
-            if site not in index:
-                raise InputError(f"The chip of code {code.name} has no qubit at {site}.")
-        qubits = frozenset(index[site] for site in device.dead_qubits)
-        ends = [(index[a], index[b]) for a, b in device.dead_couplers]
-        couplers = frozenset((min(pair), max(pair)) for pair in ends)
-        if not qubits and not couplers:
-            return Repair(healthy, code.lx, code.lz)
-        return avoid_dead_parts(code, healthy, qubits, couplers)
-
-    @cached_property
-    def healthy(self) -> Extraction:
-        """How the code's checks are measured if no part is dead."""
-        if self.couplers == "long":
-            return long_extraction(self.code, self.layout)
-        from bbs_stim.circuits.nearest.compiler import nearest_extraction  # loads numba
-
-        if self.code.recipe and self.code.recipe.grafts:
+    def fit(self) -> Fit:
+        """Where the code lies on its chip, and what the dead parts there leave of it."""
+        code = self.code
+        fit = _fit(code, self.couplers, self.layout, self.device or Device())
+        if self.couplers == "nearest" and code.recipe and code.recipe.grafts:
             warnings.warn(
-                f"Code {self.code.name} is grafted, and every ancilla must walk as far as its odd "
+                f"Code {code.name} is grafted, and every ancilla must walk as far as its odd "
                 "checks reach. Expect more layers and qubits, and a far lower circuit distance, "
                 "than an ungrafted code has on nearest neighbours.",
                 CodeWarning,
                 stacklevel=1,
             )
-        return nearest_extraction(self.code)
+        if fit.k < code.k:
+            warnings.warn(fit.repair.report, CodeWarning, stacklevel=1)
+        return fit
 
-    def circuit(self) -> stim.Circuit:
-        """One stage, at whose start all the data qubits join and at whose end they all leave."""
-        extraction, logicals = self.extraction, (self.repair.lx, self.repair.lz)
-        data = dict.fromkeys(range(len(extraction.rounds[0].start.data)), self.basis)
-        rounds = self.rounds or default_rounds(self.code, self.noise)
-        stage = Stage(extraction, rounds, joining=data, leaving=data, logicals=logicals)
-        return staged_circuit([stage], self.noise, "XZ" if self.detectors == "both" else self.basis)
+    @property
+    def extraction(self) -> Extraction:
+        """How the checks are measured on the chip's live parts."""
+        return self.fit.repair.extraction
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether the device has rates of its own, besides those of the noise model."""
+        return self.device is not None and self.device.is_calibrated
+
+    def circuit(self, *, calibrated: bool = True) -> stim.Circuit:
+        """One stage, at whose start all the data qubits join and at whose end they all leave.
+
+        Unless it is `calibrated`, the device gives only its position and its live parts.
+        """
+        repair, detected = self.fit.repair, "XZ" if self.detectors == "both" else self.basis
+        data = dict.fromkeys(range(len(repair.extraction.rounds[0].start.data)), self.basis)
+        rounds = self.rounds or default_rounds(
+            self.code, None if self.is_calibrated else self.noise
+        )
+        stage = Stage(repair.extraction, rounds, data, data, logicals=(repair.lx, repair.lz))
+        return staged_circuit([stage], self.noise, detected, self.device if calibrated else None)
+
+
+def healthy_extraction(code: Code, couplers: str, layout: str) -> Extraction:
+    """How the code's checks are measured on its own chip, with no part dead."""
+    if couplers == "long":
+        return long_extraction(code, layout)
+    from bbs_stim.circuits.nearest.compiler import nearest_extraction  # loads numba
+
+    return nearest_extraction(code)
+
+
+@lru_cache(maxsize=4)
+def _fit(code: Code, couplers: str, layout: str, device: Device) -> Fit:
+    return best_fit(code, healthy_extraction(code, couplers, layout), device)
 
 
 def memory_circuit(
@@ -130,7 +141,8 @@ def memory_circuit(
             qubit i. "nearest" uses gates between nearest neighbours only.
         detectors: "basis" for the checks of the memory basis, or "both" for all of them.
         layout: Places long couplers for the most nearest "neighbours" or the shortest "reach".
-        device: The chip to run on. The circuit uses only its live parts.
+        device: The chip to run on. The circuit uses only its live parts, at its calibrated rates,
+            and has an observable for each logical qubit that is kept.
     """
     return MemoryExperiment(
         code,

@@ -25,9 +25,12 @@ def command(
     kind: Annotated[
         list[str] | None, Option(help="planar, grafted or periodic. Repeat for more.")
     ] = None,
+    *,
+    hardware: options.ChipOptions,
+    quiet: options.Quiet = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the named codes that meet your needs, shortest first."""
+    """List the named codes that meet your needs, or that fit a device, shortest first."""
     from bbs_stim.errors import require_choice
     from bbs_stim.search.listing import KINDS, listed_entry, listing_text
     from bbs_stim.search.query import make_query, matching_entries
@@ -35,10 +38,20 @@ def command(
     kinds = [require_choice("--kind", each, KINDS) for each in kind or KINDS]
     query = make_query(wanted("-k", k), wanted("-d", d), max_n, weight, longest_coupler)
     rows = [row for row in map(listed_entry, matching_entries(query)) if row["kind"] in kinds]
+    if hardware.device is not None:
+        from bbs_stim.circuits.fitting_codes import entries_that_fit
+
+        names = {row["name"] for row in rows}
+        entries = [entry for entry in matching_entries(query) if entry.name in names]
+        dead = entries_that_fit(entries, **hardware.chip, progress=not quiet)
+        rows = [row | {"dead_parts": dead[row["name"]]} for row in rows if row["name"] in dead]
+    elif hardware != options.ChipOptions():
+        raise InputError("--couplers and --layout say how to fit codes to a chip: add --device.")
     if not rows:
         echo("No code in the catalog meets that. Ask for less, or try `bbs-stim search`.", err=True)
     if rows or as_json:
-        echo(json.dumps(rows) if as_json else listing_text(rows, "origin"))
+        last = "origin" if hardware.device is None else "dead_parts"
+        echo(json.dumps(rows) if as_json else listing_text(rows, last))
 
 
 def wanted(option: str, text: str | None) -> int | tuple[int, int] | None:

@@ -1,5 +1,6 @@
 """`bbs-stim circuit`: write a memory experiment as stim text."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -17,10 +18,11 @@ def command(
     """Write a memory experiment as a stim circuit."""
     from bbs_stim.formats.circuit_formats import save_circuit_text
 
-    if memory.p is None and (memory.noise != "uniform" or memory.length_growth):
-        memory.noise_at(0)  # a wrong name is the first thing to say
+    experiment = memory.experiment(code.load())
+    is_plain = replace(memory, fused_swaps=True).noise_model == "uniform"
+    if memory.p is None and not is_plain and not experiment.is_calibrated:
         raise InputError("That noise model needs a strength: add -p, as in -p 0.001.")
-    circuit = memory.experiment(code.load()).circuit()
+    circuit = experiment.circuit()
     if out is None:
         echo(circuit)
     else:

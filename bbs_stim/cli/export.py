@@ -1,6 +1,6 @@
 """`bbs-stim export`: write a code, or its memory circuit, for other tools."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +10,8 @@ from bbs_stim.cli import options
 from bbs_stim.errors import InputError, require_choice
 
 if TYPE_CHECKING:
-    from bbs_stim.circuits.memory import MemoryExperiment
+    import stim
+
     from bbs_stim.codes.code import Code
 
 
@@ -47,7 +48,11 @@ def command(
     if format in CIRCUIT_FORMATS:
         if author:
             raise InputError("--author is for --format challenge only.")
-        _export_circuit(memory.experiment(chosen), format, out)
+        if format == "qasm" and memory.p is None:  # it cannot hold a device's rates
+            circuit = replace(memory, p=0, erasure_fraction=0).experiment(chosen).circuit()
+            _export_circuit(circuit.without_noise(), format, out)
+        else:
+            _export_circuit(memory.experiment(chosen).circuit(), format, out)
     elif given:
         raise InputError(
             f"Only a circuit has {' or '.join(given)}. Leave that out, or choose --format "
@@ -71,10 +76,10 @@ def _export_code(
         raise InputError(f"{file_format} cannot be printed. Add --out code.{file_format}.")
 
 
-def _export_circuit(experiment: "MemoryExperiment", file_format: str, out: Path | None) -> None:
+def _export_circuit(circuit: "stim.Circuit", file_format: str, out: Path | None) -> None:
     from bbs_stim.formats.circuit_formats import CIRCUIT_FORMATS, save_circuit_text
 
-    text = CIRCUIT_FORMATS[file_format](experiment.circuit())
+    text = CIRCUIT_FORMATS[file_format](circuit)
     if out is None:
         echo(text, nl=False)
     else:

@@ -4,9 +4,10 @@ A command's argument of one of the classes here stands for all of that class's f
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +16,7 @@ from typer import Exit, Option, echo
 from bbs_stim.errors import InputError
 
 if TYPE_CHECKING:
+    from bbs_stim.circuits.device import Device
     from bbs_stim.circuits.memory import MemoryExperiment
     from bbs_stim.circuits.noise import Noise
     from bbs_stim.codes.code import Code
@@ -38,6 +40,7 @@ Processes = Annotated[
 ]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler to run on.")]
 
+_SETTINGS = "length_growth", "bias", "erasure_fraction", "fused_swaps"  # of a `Noise`
 _UPRIGHT = (0, 1), (1, 0)
 
 
@@ -80,11 +83,20 @@ class ChipOptions:
     layout: Annotated[
         str, Option(help="Place for the most nearest 'neighbours', or the shortest 'reach'.")
     ] = "neighbours"
+    device: Annotated[
+        Path | None,
+        Option(metavar="PATH", help="A chip's JSON or CSV file: its dead parts, sites or rates."),
+    ] = None
 
-    @property
+    @cached_property
     def chip(self) -> dict[str, Any]:
         """The keyword arguments that every function of a chip takes."""
-        return {field.name: getattr(self, field.name) for field in fields(ChipOptions)}
+        return {"couplers": self.couplers, "layout": self.layout, "device": self.load_device()}
+
+    def load_device(self) -> "Device | None":
+        from bbs_stim.formats.device_files import load_device
+
+        return None if self.device is None else load_device(self.device)
 
 
 @dataclass(frozen=True)
@@ -97,6 +109,19 @@ class ExperimentOptions(ChipOptions):
     length_growth: Annotated[
         float, Option(help="A gate's extra noise, as a share of p, for each extra unit of length.")
     ] = 0.0
+    bias: Annotated[
+        float, Option(help="pZ / (pX + pY) in place of depolarizing noise, which has 0.5.")
+    ] = 0.5
+    erasure_fraction: Annotated[
+        float, Option(help="The share of the depolarizing noise that is heralded erasure.")
+    ] = 0.0
+    fused_swaps: Annotated[
+        bool, Option(help="Whether a CXSWAP or CZSWAP is one gate, or else two CXs or CZs.")
+    ] = True
+    reference_p: Annotated[
+        float | None,
+        Option(metavar="P", help="The p at which the device's rates hold. Other p scale them."),
+    ] = None
     rounds: Annotated[
         int | None, Option(help="How often the checks are measured. Default: the distance.")
     ] = None
@@ -105,10 +130,24 @@ class ExperimentOptions(ChipOptions):
         Option(help="Those of the memory 'basis', or 'both'. Default: as decoders need."),
     ] = None
 
+    @property
+    def noise_model(self) -> "str | Callable[[float], Noise]":
+        """The noise as `sweep` takes it: the model's name, unless an option varies it."""
+        varied = any(getattr(self, name) != getattr(ExperimentOptions, name) for name in _SETTINGS)
+        return self.noise_at if varied else self.noise
+
     def noise_at(self, p: float) -> "Noise":
         from bbs_stim.circuits.noise import Noise
 
-        return Noise.named(self.noise, p, length_growth=self.length_growth)
+        return Noise.named(self.noise, p, **{name: getattr(self, name) for name in _SETTINGS})
+
+    def load_device(self) -> "Device | None":
+        device = super().load_device()
+        if self.reference_p is None:
+            return device
+        if device is None:
+            raise InputError("--reference-p scales a device's calibration: add --device.")
+        return replace(device, reference_p=self.reference_p)
 
 
 @dataclass(frozen=True)
@@ -121,6 +160,12 @@ class MemoryOptions(ExperimentOptions):
     def experiment(self, code: "Code") -> "MemoryExperiment":
         from bbs_stim.circuits.memory import MemoryExperiment
 
+        device = self.chip["device"]
+        if self.p is None and device and device.reference_p:
+            raise InputError(
+                "The device's calibration is scaled by p, so give one. With "
+                f"-p {device.reference_p:g} it holds as it is written, and with -p 0 there is none."
+            )
         return MemoryExperiment(
             code,
             basis=self.basis,

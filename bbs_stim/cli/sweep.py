@@ -96,7 +96,7 @@ def command(
             p,
             bases="".join(basis or "XZ").replace(",", ""),
             decoders=named_decoders(decoder or "bposd", custom_decoders_module_function or ()),
-            noise=experiment.noise_at if experiment.length_growth else experiment.noise,
+            noise=experiment.noise_model,
             rounds=experiment.rounds,
             detectors=experiment.detectors,
             **experiment.chip,

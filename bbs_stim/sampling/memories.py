@@ -22,6 +22,7 @@ from bbs_stim.sampling.code_labels import (
     probed,
     proved_distance,
 )
+from bbs_stim.sampling.device_labels import noise_label_on
 from bbs_stim.sampling.tasks import ChosenDecoder, Job, job_of
 
 CodeLike = Code | str | Path
@@ -71,11 +72,11 @@ def memory_jobs(
     decoders: Sequence[ChosenDecoder],
 ) -> Iterator[Job]:
     """The experiment at each strength and in each basis, with the detectors each decoder needs."""
-    if all(each.all_at_once for each in noise.samples):
+    if all(each.all_at_once for each in noise.samples) and not experiment.is_calibrated:
         experiment = replace(experiment, rounds=1)  # more would add no noise, and flatter the rate
     experiment = replace(experiment, rounds=experiment.rounds or default_rounds(experiment.code))
-    noisy_gates = any(each.two_qubit or each.ancilla_idle for each in noise.samples)
-    shared = code_labels(experiment, noisy_gates=noisy_gates)
+    shared = code_labels(experiment, noise.samples)
+    noise = replace(noise, name=noise_label_on(experiment.device, noise.name))
     for p, basis, decoder in product(noise.swept, bases, decoders):
         own = replace(
             experiment, noise=noise.swept[p], basis=basis, detectors=decoder.needs.detectors

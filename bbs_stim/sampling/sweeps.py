@@ -1,5 +1,6 @@
 """Sweeps: a task for each circuit and decoder, from codes or from the user's own circuits."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,10 +9,13 @@ from typing import Any, TypeAlias
 import sinter
 import stim
 
+from bbs_stim.circuits.device import Device
+from bbs_stim.circuits.device_fit import DoesNotFitError
 from bbs_stim.circuits.memory import BASES, DETECTORS, MemoryExperiment
 from bbs_stim.codes.code_distance import code_distance
 from bbs_stim.decoding.registry import Decoders, named_decoders
-from bbs_stim.errors import InputError, require_choice
+from bbs_stim.errors import CodeWarning, InputError, require_choice
+from bbs_stim.formats.device_files import load_device
 from bbs_stim.sampling.baseline import BASELINE_DECODERS, baseline_codes
 from bbs_stim.sampling.collect import collect
 from bbs_stim.sampling.memories import (
@@ -44,6 +48,7 @@ def sweep(
     rounds: int | None = None,
     couplers: str = "long",
     layout: str = "neighbours",
+    device: Device | str | Path | None = None,
     detectors: str | None = None,
     baseline: bool = False,
     max_shots: float = 100_000,
@@ -69,7 +74,7 @@ def sweep(
         progress: Show progress on standard error.
     """
     limits = Limits.of(max_shots, max_errors, seed)
-    options = {"rounds": rounds, "couplers": couplers, "layout": layout}
+    options = {"rounds": rounds, "couplers": couplers, "layout": layout, "device": _loaded(device)}
     jobs = _jobs(codes, p, bases, decoders, noise, detectors, baseline, options)
     return collect(
         jobs, limits, out=out, processes=processes, scheduler=scheduler, progress=progress
@@ -86,6 +91,7 @@ def sinter_tasks(
     rounds: int | None = None,
     couplers: str = "long",
     layout: str = "neighbours",
+    device: Device | str | Path | None = None,
     detectors: str | None = None,
     baseline: bool = False,
 ) -> list[sinter.Task]:
@@ -106,12 +112,14 @@ def sinter_tasks(
             prove it. Code-capacity noise always has one.
         couplers: "long" or "nearest".
         layout: "neighbours" or "reach". It changes a rate only if noise grows with length.
+        device: A chip to run on, or its file. p scales its calibration if it has a `reference_p`.
         detectors: Those of the memory "basis", or of "both". By default, what each decoder needs.
         baseline: Add rotated surface codes of every odd distance from 3 to just past the largest
             among `codes`. They are decoded by matching, which is correlated beside a decoder that
-            gets both bases' detectors.
+            gets both bases' detectors. They run on the device if it lists its sites, as far as
+            they fit, and otherwise on chips of their own with no dead parts.
     """
-    options = {"rounds": rounds, "couplers": couplers, "layout": layout}
+    options = {"rounds": rounds, "couplers": couplers, "layout": layout, "device": _loaded(device)}
     jobs = _jobs(codes, p, bases, decoders, noise, detectors, baseline, options)
     return [job.task for job in jobs]
 
@@ -179,8 +187,35 @@ def _baseline(
     for detectors in sorted({decoder.needs.detectors for decoder in chosen}):
         matching = _decoder_named(BASELINE_DECODERS[detectors], chosen)
         decoders.append(replace(matching, needs=matching.needs._replace(detectors=detectors)))
+    device = _baseline_device(experiments[0].device)
     for code in baseline_codes(largest):
-        yield MemoryExperiment(code, rounds=experiments[0].rounds), decoders
+        experiment = MemoryExperiment(code, rounds=experiments[0].rounds, device=device)
+        try:
+            _ = experiment.fit
+        except DoesNotFitError:
+            message = (
+                f"The baseline lacks the surface code {code.name}: it does not fit the device."
+            )
+            warnings.warn(message, CodeWarning, stacklevel=1)
+        else:
+            yield experiment, decoders
+
+
+def _baseline_device(device: Device | None) -> Device | None:
+    """The sites of a code's own chip mean nothing to another code."""
+    if device is None or device.sites is not None:
+        return device
+    if device.calibration:
+        raise InputError(
+            "This device calibrates parts of the code's own chip, on which no surface code can "
+            "run. List the device's sites, or leave out the baseline."
+        )
+    intact = replace(device, name="", dead_qubits=(), dead_couplers=())
+    return None if intact == Device() else intact
+
+
+def _loaded(device: Device | str | Path | None) -> Device | None:
+    return load_device(device) if isinstance(device, str | Path) else device
 
 
 def _decoder_named(name: str, chosen: list[ChosenDecoder]) -> ChosenDecoder:

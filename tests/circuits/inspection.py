@@ -7,7 +7,7 @@ import stim
 import bbs_stim as bbs
 
 ANNOTATIONS = {"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS"}
-CHANNELS = {"DEPOLARIZE1", "DEPOLARIZE2", "X_ERROR", "Z_ERROR"}
+CHANNELS = {"DEPOLARIZE1", "DEPOLARIZE2", "X_ERROR", "Z_ERROR", "PAULI_CHANNEL_1"}
 
 
 def surface_code(l1, l2=None, *, rotated=True):
