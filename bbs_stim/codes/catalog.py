@@ -20,6 +20,7 @@ from bbs_stim.codes.serialization import (
     distance_record,
     read_distance,
     read_recipe,
+    read_route,
     read_schedule,
     recipe_record,
 )
@@ -55,12 +56,14 @@ class ChipFigures:
         degree: The most couplers on any one qubit.
         layers: The CNOT layers in a round.
         circuit_distance: Bounds on the lesser of the two memories'; None with no stored schedule.
+        nearest_qubits: The qubits of its stored route, padding included; None if it has none.
     """
 
     longest_coupler: dict[str, float]
     degree: int
     layers: int
     circuit_distance: Bounds | None
+    nearest_qubits: int | None = None
 
 
 def catalog_names() -> list[str]:
@@ -95,7 +98,7 @@ def plain_name(name: str) -> str:
 
 
 def catalog_code(name: str) -> Code:
-    """Build a catalog code, with its distances and its optimised schedule."""
+    """Build a catalog code, with its distances, its optimised schedule and any route."""
     entries = {entry.name: entry for entry in catalog_entries()}
     entry = entries.get(plain_name(name))
     if entry is None:
@@ -106,12 +109,14 @@ def catalog_code(name: str) -> Code:
     if code.digest != entry.digest:
         raise RuntimeError(f"The recipe of {entry.name} no longer gives the code on record.")
     schedule = (_data("schedules") or {}).get(entry.name)
+    route = (_data("routes") or {}).get(entry.name)
     return replace(
         code,
         name=entry.name,
         distance=entry.distance,
         origin=entry.origin,
         schedule=schedule and read_schedule(schedule),
+        route=route and read_route(route),
     )
 
 

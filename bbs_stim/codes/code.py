@@ -9,6 +9,7 @@ import numpy as np
 
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.algebra.matrices import Matrix, as_matrix, paired_logicals, product, rank
+from bbs_stim.codes.chip_route import ChipRoute
 from bbs_stim.codes.recipe import Recipe
 from bbs_stim.codes.schedule import Schedule
 from bbs_stim.distance.bounds import CodeDistance
@@ -50,6 +51,7 @@ class Code:
         recipe: How to rebuild the code, if it came from polynomials.
         distance: The distances on record; `code_distance` proves them afresh.
         schedule: The gate order that circuits use, if one has been chosen.
+        route: The round that circuits use on nearest neighbours, if one has been chosen.
         origin: Who found the code.
         flaws: What is wrong with the code, in sentences; empty for a sound one.
     """
@@ -63,6 +65,7 @@ class Code:
     recipe: Recipe | None = None
     distance: CodeDistance | None = None
     schedule: Schedule | None = None
+    route: ChipRoute | None = None
     origin: str = ""
     flaws: tuple[str, ...] = ()
     _last_digest: str = ""  # `dataclasses.replace` carries this over, which reveals new checks
@@ -83,7 +86,9 @@ class Code:
                 f"X check {clashes.row[0]} and Z check {clashes.col[0]} do not commute "
                 f"over {field}, so hx and hz are not a CSS code."
             )
-        if self._last_digest not in ("", self.digest) and (self.distance or self.schedule):
+        if self._last_digest not in ("", self.digest) and (
+            self.distance or self.schedule or self.route
+        ):
             raise InputError(
                 f"The distances and schedule of {self.name} do not hold for other checks. "
                 "Make a new code with Code(hx, hz)."

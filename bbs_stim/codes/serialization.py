@@ -1,4 +1,4 @@
-"""Recipes, distances and schedules as JSON values, for the catalog and for code files.
+"""Recipes, distances, schedules and routes as JSON values, for the catalog and for code files.
 
 These shapes are part of the file format. Readers raise KeyError, TypeError or ValueError
 (InputError where they can say more) on a record of the wrong shape.
@@ -9,11 +9,12 @@ from typing import Any, cast, get_args
 
 from bbs_stim.algebra.frames import as_vector
 from bbs_stim.algebra.parser import as_polynomial
+from bbs_stim.codes.chip_route import ChipRoute
 from bbs_stim.codes.recipe import Graft, Method, Recipe
 from bbs_stim.codes.regions import Region, Torus
 from bbs_stim.codes.schedule import GateOrder, Schedule
 from bbs_stim.distance.bounds import CodeDistance, Distance
-from bbs_stim.errors import require_choice, require_integer
+from bbs_stim.errors import InputError, require_choice, require_integer
 from bbs_stim.limits import MAX_FIELD_ORDER, MAX_QUBITS
 
 Record = dict[str, Any]
@@ -81,6 +82,20 @@ def read_schedule(record: Record) -> Schedule:
         for order in record["orders"]
     )
     return Schedule(orders, _bounds(record["x_memory"]), _bounds(record["z_memory"]))
+
+
+def route_record(route: ChipRoute) -> Record:
+    """A route as JSON values."""
+    return asdict(route)
+
+
+def read_route(record: Record) -> ChipRoute:
+    """The inverse of `route_record`."""
+    steps = record["steps"]
+    if not isinstance(steps, list | tuple) or not all(isinstance(word, str) for word in steps):
+        raise InputError('The steps must be a list of words such as "NNE.n", one for each qubit.')
+    sites = tuple(as_vector("a site", site, _MAX_COORDINATE) for site in record["sites"])
+    return ChipRoute(sites, tuple(steps))
 
 
 def _bounds(pair: Any) -> tuple[int, int] | None:

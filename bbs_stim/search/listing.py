@@ -1,6 +1,7 @@
 """Lists of codes with proved distances, as the catalog and the search print them."""
 
 from collections.abc import Sequence
+from operator import ge
 
 from bbs_stim.codes.catalog import Entry, chip_figures
 from bbs_stim.codes.code import Code
@@ -42,10 +43,43 @@ def listed_entry(entry: Entry) -> Record:
         "longest_coupler_neighbours": chip.longest_coupler["neighbours"],
         "degree": chip.degree,
         "layers": chip.layers,
+        "nearest_qubits": chip.nearest_qubits,
         "circuit_d": bounds.lower if bounds and bounds.exact else None,
         "circuit_d_lower": bounds and bounds.lower,
         "circuit_d_upper": bounds and bounds.upper,
     }
+
+
+def best_rows(rows: Sequence[Record]) -> list[Record]:
+    """The `listed_entry` rows that are best at something, each with what that is in `best_at`.
+
+    A code is best at a figure unless another is as good at it, with as many logical qubits, no more
+    data qubits and no heavier checks, and is better in one of those ways. Only another periodic
+    code can beat a periodic one, and it beats no planar one.
+    """
+
+    def figures(row: Record) -> dict[str, tuple[float, ...]]:
+        size, circuit_d = (row["k"], -row["n"], -row["weight"]), row["circuit_d_lower"] or 0
+        every = {
+            "d": (row["d_lower"],),
+            "circuit d": (circuit_d,),
+            "coupler": (circuit_d, -row["longest_coupler_reach"]),
+        }
+        if row["nearest_qubits"]:
+            every["nearest"] = row["d_lower"], -row["nearest_qubits"]
+        return {name: (*size, *values) for name, values in every.items()}
+
+    scored = [(row["kind"] == "periodic", figures(row)) for row in rows]
+    best = []
+    for row, (periodic, own) in zip(rows, scored, strict=True):
+        rivals = [other for kind, other in scored if kind == periodic]
+        won = [
+            name
+            for name, mine in own.items()
+            if not any(r.get(name, mine) != mine and all(map(ge, r[name], mine)) for r in rivals)
+        ]
+        best += [row | {"best_at": ", ".join(won)}] if won else []
+    return best
 
 
 def listing_text(rows: Sequence[Record], last: str) -> str:

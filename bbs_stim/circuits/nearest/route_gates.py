@@ -31,24 +31,37 @@ class Operation(NamedTuple):
 
 def extraction_along(code: Code, lattice: Lattice, route: Route) -> Extraction:
     """The round that follows the route and, if that moves anything, the round that returns."""
+    return extraction_of(code, *operations_along(code, lattice, route))
+
+
+def operations_along(
+    code: Code, lattice: Lattice, route: Route
+) -> tuple[dict[Site, int], list[Operation]]:
+    """Where the qubits start, and the operations that they need of the route's moves."""
     cells, sublattices = cells_and_sublattices(lattice)
     points = cells @ np.array(route.embedding).T + np.array(route.origins)[sublattices]
     qubit_at = {(x, y): qubit for qubit, (x, y) in enumerate(points.tolist())}
     ops = list(_operations(code, route, dict(qubit_at), sublattices.tolist()))
     skipped, ops = _split_leading_swaps(_fused(ops))
     for op in skipped:
-        _swap(qubit_at, op.first, op.second)
+        swap(qubit_at, op.first, op.second)
     backwards = _split_leading_swaps(ops[::-1])[1]  # bare swaps at the end are needless too
-    sites = sorted({*qubit_at, *(site for op in backwards for site in op[:2])})
+    return qubit_at, backwards[::-1]
+
+
+def extraction_of(code: Code, qubit_at: dict[Site, int], ops: list[Operation]) -> Extraction:
+    """The round of these operations and, if they move anything, the round that undoes them."""
+    sites = sorted({*qubit_at, *(site for op in ops for site in op[:2])})
     numbers = {site: number for number, site in enumerate(sites)}
-    rounds = [_round(code, backwards[::-1], qubit_at, numbers)]
-    if any(op.swaps for op in backwards):
-        rounds.append(_round(code, backwards, qubit_at, numbers))
+    rounds = [_round(code, ops, qubit_at, numbers)]
+    if any(op.swaps for op in ops):
+        rounds.append(_round(code, ops[::-1], qubit_at, numbers))
     left, bottom = (min(axis) for axis in zip(*sites, strict=True))
     return Extraction(tuple((x - left, y - bottom) for x, y in sites), tuple(rounds))
 
 
-def _swap(qubit_at: dict[Site, int], first: Site, second: Site) -> None:
+def swap(qubit_at: dict[Site, int], first: Site, second: Site) -> None:
+    """Exchange what two sites hold."""
     moved = [(first, qubit_at.pop(second, None)), (second, qubit_at.pop(first, None))]
     qubit_at.update({site: qubit for site, qubit in moved if qubit is not None})
 
@@ -67,7 +80,7 @@ def _operations(
             if coupled or swaps:
                 yield Operation(first, second, coupled, swaps)
             if swaps:
-                _swap(qubit_at, first, second)
+                swap(qubit_at, first, second)
 
 
 def _fused(ops: list[Operation]) -> list[Operation]:
@@ -137,7 +150,7 @@ def _round(
         if has_cx:
             unentangled -= {qubit_at[first], qubit_at[second]}
         if swaps:
-            _swap(qubit_at, first, second)
+            swap(qubit_at, first, second)
     ordered = tuple(tuple(layers[layer]) for layer in sorted(layers))
     return Round(start, ordered, _places(code, qubit_at, numbers), code.hx, code.hz)
 
