@@ -10,7 +10,6 @@ sum: one that tends to 1 as faults grow rare, and to 0 near the threshold. `benc
 fits its three constants to measured rates, and shows how far off a prediction can be.
 """
 
-from collections import defaultdict
 from math import inf, log
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from bbs_stim.circuits.noise import Noise
 from bbs_stim.circuits.stages import Stage, staged_circuit
 from bbs_stim.codes.code import Code
 from bbs_stim.distance.logical_sums import logical_sums
-from bbs_stim.error_model import ErrorMatrices, Symptom, combined, decomposed_errors, tabulate
+from bbs_stim.error_model import ErrorMatrices, column_sums, error_matrices, merged
 
 
 class Calibration(NamedTuple):
@@ -96,18 +95,12 @@ def faults_of_a_round(
     stage = Stage(extraction, cycle + 1, joining=data, leaving=data, logicals=(code.lx, code.lz))
     circuit = staged_circuit([stage], noise, basis)
     model = circuit.detector_error_model(approximate_disjoint_errors=True)
-    places: dict[tuple[float, ...], int] = {}
-    rows, times = [], []
-    for x, y, time, kind in model.get_detector_coordinates().values():
-        rows.append(places.setdefault((x, y, kind), len(places)))
-        times.append(time)
-    chances: dict[Symptom, float] = defaultdict(float)
-    for probability, pieces in decomposed_errors(model):
-        detectors, observables = combined(pieces)
-        if not detectors or 1 <= times[detectors[0]] <= cycle:  # not preparation or readout
-            odd: set[int] = set()
-            for detector in detectors:
-                odd ^= {rows[detector]}
-            chances[Symptom(tuple(sorted(odd)), observables)] += probability / cycle
-    faults = ((min(chance, 0.5), symptom) for symptom, chance in chances.items())
-    return tabulate(faults, len(places), code.k)
+    coordinates = np.array([*model.get_detector_coordinates().values()]).reshape(-1, 4)
+    places, rows = np.unique(coordinates[:, [0, 1, 3]], axis=0, return_inverse=True)
+    errors, times = error_matrices(model), coordinates[:, 2]
+    begun_by_first, begun_by_last = (errors.checks[times <= t].getnnz(0) > 0 for t in (0, cycle))
+    unseen = errors.checks.getnnz(0) == 0
+    kept = np.flatnonzero(unseen | (begun_by_last & ~begun_by_first))  # no preparation or readout
+    checks = column_sums(errors.checks[:, kept].T, rows.ravel(), len(places)).T.tocsr()
+    faults = ErrorMatrices(checks, errors.observables[:, kept], errors.priors[kept] / cycle)
+    return merged(faults)[0]
