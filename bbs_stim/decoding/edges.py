@@ -8,11 +8,11 @@ Matching then counts a single fault as two, and loses distance, so such a model 
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 import stim
-from scipy.sparse import coo_matrix
+from scipy.sparse import coo_matrix, csr_matrix, hstack
 from scipy.sparse.csgraph import connected_components
 
 from bbs_stim.decoding.heralds import Heralds, with_merged_errors
@@ -49,19 +49,19 @@ def heralded_edges(dem: stim.DetectorErrorModel, heralds: Heralds, trusting: boo
     edges = list(zip(ordinary.priors.tolist(), symptoms_of(ordinary), strict=True))
     known, graphs = {edge.detectors: edge for _, edge in edges}, _graphs(ordinary).tolist()
     symptoms, outcomes = symptoms_of(heralds.model), heralds.outcomes
-    numbers, chances = [], []
-    for number, span in enumerate(pairwise(outcomes.indptr)):
-        channel = [symptoms[column] for column in outcomes.indices[slice(*span)]]
-        for outcome, chance in zip(channel, outcomes.data[slice(*span)], strict=True):
-            for edge in next(_splits(outcome, channel, known, graphs), [outcome]):
-                if len(edge.detectors) > 2:
-                    raise _not_graphlike("pymatching", edge)
-                edges.append((_UNHERALDED, edge))
-                numbers.append(number)
-                chances.append(chance)
+    heralds_of, owners = outcomes.tocsc(), []
+    for column in np.unique(outcomes.indices).tolist():
+        herald = heralds_of.indices[heralds_of.indptr[column]]
+        siblings = outcomes.indices[outcomes.indptr[herald] : outcomes.indptr[herald + 1]]
+        outcome, channel = symptoms[column], [symptoms[each] for each in siblings]
+        for edge in next(_splits(outcome, channel, known, graphs), [outcome]):
+            if len(edge.detectors) > 2:
+                raise _not_graphlike("pymatching", edge)
+            edges.append((_UNHERALDED, edge))
+            owners.append(column)
     model = as_matrices(edges, dem.num_detectors, dem.num_observables)
-    places = np.array(numbers, np.intp), np.arange(len(edges) - len(numbers), len(edges))
-    given = coo_matrix((np.array(chances), places), (outcomes.shape[0], len(edges)))
+    none = csr_matrix((outcomes.shape[0], len(ordinary.priors)))
+    given = coo_matrix(hstack([none, outcomes[:, owners]]))
     return replace(with_merged_errors(heralds.detectors, model, given), likeliest=heralds.likeliest)
 
 

@@ -5,31 +5,17 @@ flip the herald's detector. A decoder that takes that detector for a parity chec
 says. So we take it out of the model, and let it set the priors of the channel's errors instead.
 """
 
-from collections import Counter
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix, csr_matrix, hstack
+from scipy.sparse import coo_matrix, csr_matrix, hstack, vstack
 
-from bbs_stim.error_model import (
-    ErrorMatrices,
-    Indices,
-    Symptom,
-    as_matrices,
-    column_classes,
-    combined,
-    exactly_one,
-    merged,
-    symptoms_of,
-)
+from bbs_stim.error_model import ErrorMatrices, Indices, exactly_one, merged
+
+Hashes = NDArray[np.uint64]
 
 _OUTCOME_COUNTS = (1, 2, 3, 4, 8, 16)  # the distinct effects of a channel on up to two qubits
-_IDENTITY = Symptom((), ())
-
-Channel = dict[Symptom, int]
-"""For each of a herald's errors, its effect on the rest of the model, and its column."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,15 +58,20 @@ def find_heralds(model: ErrorMatrices) -> Heralds | None:
     weight 1 or 2 on a code's boundary looks just the same. So we ask for more evidence: that such
     detectors are common, or that their outcomes are also errors of the model without a herald.
     """
-    if model.priors.max(initial=0) > 0.5:
+    checks = model.checks
+    counts = np.diff(checks.indptr)
+    if model.priors.max(initial=0) > 0.5 or not np.isin(counts, _OUTCOME_COUNTS).any():
         return None
-    channels = _channels(model)
-    if not channels:
-        return None
-    count = model.checks.shape[0]
-    groups = sum(len(channel) > 1 and _is_group(channel) for channel in channels.values())
-    if groups > count / 3 or len(channels) > count / 2 or _mostly_ordinary(model, channels):
-        return _split_off_heralds(model, channels)
+    symptoms, effects = _hashes(model)
+    groups, on_one_qubit = _channels(checks, effects)
+    heralds = _sharing_no_error(checks, groups | on_one_qubit) | _sharing_no_error(checks, groups)
+    outcomes = effects[np.repeat(heralds, counts) & (effects != 0)]
+    if (
+        np.mean(heralds & groups & (counts > 1)) > 1 / 3
+        or np.mean(heralds) > 1 / 2
+        or np.isin(outcomes, symptoms).sum() > len(outcomes) / 2
+    ):
+        return _split_off_heralds(model, np.flatnonzero(heralds))
     return None
 
 
@@ -94,85 +85,68 @@ def with_merged_errors(detectors: Indices, model: ErrorMatrices, outcomes: coo_m
     return Heralds(detectors, rest, chances.minimum(0.5))
 
 
-def _channels(model: ErrorMatrices) -> dict[int, Channel]:
-    """The detectors that could be heralds. No two share an error, and a whole group goes first."""
-    few = np.flatnonzero(np.isin(np.diff(model.checks.indptr), _OUTCOME_COUNTS))
-    rows = model.checks[few]
-    errors = zip(rows.indices.tolist(), symptoms_of(model.take(rows.indices)), strict=True)
-    channels: dict[int, Channel] = {}
-    for herald, (column, (detectors, observables)) in zip(
-        np.repeat(few, np.diff(rows.indptr)).tolist(), errors, strict=True
-    ):
-        effect = Symptom(tuple(d for d in detectors if d != herald), observables)
-        channels.setdefault(herald, {})[effect] = column
-    groups = {herald: channel for herald, channel in channels.items() if _is_group(channel)}
-    parts = {herald: channel for herald, channel in channels.items() if _is_on_one_qubit(channel)}
-    chosen = _sharing_no_error(groups | parts) | _sharing_no_error(groups)
-    return dict(sorted(chosen.items()))
+def _hashes(model: ErrorMatrices) -> tuple[Hashes, Hashes]:
+    """Hash each error's symptom, and for each entry of the checks that symptom less the detector.
+
+    The hash of a sum is the XOR of the hashes.
+    """
+    columns = vstack([model.checks, model.observables], format="csr").tocsc()
+    numbers = np.random.PCG64(0).random_raw(columns.shape[0])
+    symptoms = np.bitwise_xor.reduceat(numbers[columns.indices], columns.indptr[:-1])
+    own = np.repeat(numbers[: model.checks.shape[0]], np.diff(model.checks.indptr))
+    return symptoms, symptoms[model.checks.indices] ^ own
 
 
-def _is_group(channel: Channel) -> bool:
-    """Whether the effects hold the identity, and the sum of any two."""
-    return _IDENTITY in channel and _is_closed([each for each in channel if each != _IDENTITY])
+def _channels(checks: "csr_matrix[np.uint8]", effects: Hashes) -> NDArray[np.bool_]:
+    """Two rows that mark the detectors whose errors could be the outcomes of a channel.
+
+    In the first, their effects form a group. In the second, they could be some of I, X, Y and Z.
+    """
+    marks = groups, on_one_qubit = np.zeros((2, checks.shape[0]), bool)
+    for count in _OUTCOME_COUNTS:
+        rows = np.flatnonzero(np.diff(checks.indptr) == count)
+        own = np.sort(effects[checks.indptr[rows, np.newaxis] + np.arange(count)])
+        groups[rows] = np.all([(np.sort(own ^ own[:, [i]]) == own).all(1) for i in range(count)], 0)
+        three_of_four = (own[:, 0] == 0) | (np.bitwise_xor.reduce(own, axis=1) == 0)
+        on_one_qubit[rows] = (count < 3) | (count == 3) & three_of_four
+    return marks
 
 
-def _is_on_one_qubit(channel: Channel) -> bool:
-    """Whether the effects could be some of those of I, X, Y and Z."""
-    effects = [each for each in channel if each != _IDENTITY]
-    return len(effects) < 3 or (len(effects) == 3 and _is_closed(effects))
+def _sharing_no_error(checks: "csr_matrix[np.uint8]", rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Those of the marked detectors that have no error in common with another."""
+    shared = checks[rows].getnnz(axis=0) > 1
+    return np.asarray(rows & (checks @ shared.astype(np.intp) == 0))
 
 
-def _is_closed(effects: list[Symptom]) -> bool:
-    return all(combined(pair) in effects for pair in combinations(effects, 2))
-
-
-def _sharing_no_error(channels: dict[int, Channel]) -> dict[int, Channel]:
-    uses = Counter(column for channel in channels.values() for column in channel.values())
-    return {h: each for h, each in channels.items() if all(uses[c] == 1 for c in each.values())}
-
-
-def _mostly_ordinary(model: ErrorMatrices, channels: dict[int, Channel]) -> bool:
-    """Whether most outcomes also happen with no herald, as under any Pauli noise on the qubit."""
-    effects = [(0.0, each) for channel in channels.values() for each in channel if each.detectors]
-    extra = as_matrices(effects, model.checks.shape[0], model.observables.shape[0])
-    both = _side_by_side(model, extra)
-    own, theirs = np.split(column_classes(both.checks, both.observables), [len(model.priors)])
-    return bool(np.isin(theirs, own).sum() > len(effects) / 2)
-
-
-def _split_off_heralds(model: ErrorMatrices, channels: dict[int, Channel]) -> Heralds:
+def _split_off_heralds(model: ErrorMatrices, detectors: Indices) -> Heralds:
     """Weigh each outcome against its channel's likeliest, which is usually the identity.
 
     If the herald fired, one of the two happened. If not, the model allows that both did: that
     small chance is kept, so that nothing is lost if the detector is a parity check after all.
     """
-    priors, shape = model.priors.tolist(), (model.checks.shape[0], model.observables.shape[0])
-    likeliest, silent, heralds, fired = [], [], [], []
-    for number, channel in enumerate(channels.values()):
-        chances = {effect: priors[column] for effect, column in channel.items()}
-        top = max(chances.values())
-        base = min(effect for effect in chances if chances[effect] >= top * (1 - 1e-9))
-        likeliest.append((top, base))
-        del chances[base]
-        for effect, chance in chances.items():
-            odds = chance * (1 - top) / (top * (1 - chance))
-            silent.append((top * chance / (1 - exactly_one(top, chance)), combined([effect, base])))
-            heralds.append(number)
-            fired.append(odds / (1 + odds))
-    detectors = np.array(list(channels), np.intp)
-    ordinary = np.flatnonzero(model.checks[detectors].getnnz(axis=0) == 0)
-    errors = _side_by_side(as_matrices(silent, *shape), model.take(ordinary))
-    places = np.array(heralds, np.intp), np.arange(len(silent))
-    outcomes = coo_matrix((np.array(fired), places), (len(detectors), len(errors.priors)))
-    found = with_merged_errors(detectors, errors, outcomes)
-    if all(base == _IDENTITY for _, base in likeliest):
-        return found
-    return Heralds(detectors, found.model, found.outcomes, as_matrices(likeliest, *shape))
-
-
-def _side_by_side(left: ErrorMatrices, right: ErrorMatrices) -> ErrorMatrices:
-    return ErrorMatrices(
-        hstack([left.checks, right.checks], format="csr"),
-        hstack([left.observables, right.observables], format="csr"),
-        np.append(left.priors, right.priors),
+    entries = model.checks[detectors].tocoo()
+    heralds, errors, starts = entries.row, entries.col, np.unique(entries.row, True)[1]
+    sizes = model.checks.getnnz(axis=0) + model.observables.getnnz(axis=0)
+    chances, tops = model.priors[errors], np.maximum.reduceat(model.priors[errors], starts)
+    bases = errors[
+        np.lexsort((sizes[errors], chances < tops[heralds] * (1 - 1e-9), heralds))[starts]
+    ]
+    others = errors != bases[heralds]
+    heralds, chances, top = heralds[others], chances[others], tops[heralds[others]]
+    one, other = model.take(errors[others]), model.take(bases[heralds])
+    ordinary = model.take(np.flatnonzero(entries.getnnz(axis=0) == 0))
+    quiet = ErrorMatrices(
+        hstack([one.checks != other.checks, ordinary.checks], "csr", np.uint8),
+        hstack([one.observables != other.observables, ordinary.observables], "csr", np.uint8),
+        np.append(top * chances / (1 - exactly_one(top, chances)), ordinary.priors),
     )
+    fired = chances * (1 - top) / exactly_one(top, chances)
+    shape = len(detectors), len(quiet.priors)
+    outcomes = coo_matrix((fired, (heralds, np.arange(len(heralds)))), shape)
+    found = with_merged_errors(detectors, quiet, outcomes)
+    if (sizes[bases] == 1).all():
+        return found
+    likeliest = model.take(bases)
+    likeliest.checks.data[likeliest.checks.indptr[detectors]] = 0  # the herald itself stays
+    likeliest.checks.eliminate_zeros()
+    return replace(found, likeliest=likeliest)

@@ -65,7 +65,9 @@ def _light_logical(checks: "csr_matrix[np.uint8]", observables: "csr_matrix[np.u
     """The weight of one, or 0. Errors in both bases, such as Y, would only slow the search."""
     if (second := split_bases(checks)) is not None:
         pure = (checks[second].getnnz(axis=0) == 0) | (checks[~second].getnnz(axis=0) == 0)
-        checks, observables = checks[:, pure], observables[:, pure]
+        solver = BinarySolver(checks[:, pure], observables[:, pure])
+        if witness := solver.light_witness(_TRIALS, Budget()):
+            return len(witness)
     return len(BinarySolver(checks, observables).light_witness(_TRIALS, Budget()) or ())
 
 

@@ -16,6 +16,7 @@ from bbs_stim.decoding.base import (
 from bbs_stim.decoding.problem import Problem
 from bbs_stim.decoding.time_layers import spatial_distance, time_layers
 from bbs_stim.decoding.windows import Plan, SlidingWindows
+from bbs_stim.error_model import column_classes
 from bbs_stim.errors import InputError, require_choice
 from bbs_stim.limits import MAX_ROUNDS
 
@@ -93,7 +94,8 @@ class WindowedDecoder(Decoder):
         if layers.max() < too_few:
             return None
         carried = self._observed_detectors(problem)
-        carried = np.ones(len(layers), bool) if carried is None else carried
+        if carried is None or not _determines_observables(problem, carried):
+            carried = np.ones(len(layers), bool)
         if isinstance(self.window, int):
             commit = self.commit if isinstance(self.commit, int) else (self.window + 1) // 2
             return Plan(layers, self.window, commit, carried)
@@ -105,6 +107,14 @@ class WindowedDecoder(Decoder):
         if layers.max() < _FEWEST_WINDOWS * (commit + buffer):
             return None
         return Plan(layers, commit + buffer, commit, carried)
+
+
+def _determines_observables(problem: Problem, detectors: NDArray[np.bool_]) -> bool:
+    """Whether errors that are alike on these detectors flip the same observables."""
+    checks = problem.checks[detectors]
+    if problem.observables.getnnz(axis=0)[checks.getnnz(axis=0) == 0].any():
+        return False
+    return np.array_equal(column_classes(checks), column_classes(checks, problem.observables))
 
 
 def _buffer(distance: int) -> int:

@@ -1,15 +1,19 @@
 """Heralded erasure, against the exact answer: an erasure with no logical in it is correctable."""
 
+import re
+
 import numpy as np
+import pymatching
 import pytest
 import stim
 from ldpc import mod2
 
-from bbs_stim import Noise, load_code, memory_circuit, sinter_decoders
+from bbs_stim import InputError, Noise, load_code, memory_circuit, sinter_decoders
 from bbs_stim.decoding.heralds import find_heralds
+from bbs_stim.decoding.needs import error_model, needs_of, require_decodable
 from bbs_stim.decoding.problem import pack
 from bbs_stim.error_model import error_matrices
-from tests.decoding.shots import decode, predict
+from tests.decoding.shots import decode, generated, predict
 
 
 def erasure_circuit(code, channel, flips=0.0):
@@ -83,3 +87,85 @@ def test_boundary_checks_are_not_taken_for_heralds(code, noise):
     for basis in "XZ":
         circuit = memory_circuit(load_code(code), basis=basis, noise=noise)
         assert find_heralds(error_matrices(circuit.detector_error_model())) is None
+
+
+def heralded_surface_code(channel, share=1):
+    """stim's distance-3 memory with both bases, and a channel on data qubits before each round."""
+    circuit = generated("surface_code:rotated_memory_z", 3, 0.003).flattened()
+    data = next(op for op in circuit if op.name == "DEPOLARIZE1").targets_copy()
+    qubits, result = [target.value for target in data][::share], stim.Circuit()
+    places, heralds = [], []  # in the result's record
+    for op in circuit:
+        targets = op.targets_copy()
+        if op.name == "DEPOLARIZE1" and targets == data:
+            heralds += range(result.num_measurements, result.num_measurements + len(qubits))
+            result += stim.Circuit(f"{channel} {' '.join(map(str, qubits))}")
+        elif op.name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
+            targets = [stim.target_rec(places[t.value] - result.num_measurements) for t in targets]
+        places += range(result.num_measurements, result.num_measurements + op.num_measurements)
+        result.append(op.name, targets, op.gate_args_copy())
+    for herald in heralds:
+        result.append("DETECTOR", [stim.target_rec(herald - result.num_measurements)])
+    return result, len(heralds)
+
+
+def oracle_flip(text, fired, events):
+    """Match with the model of the circuit in which just the fired channels act, unheralded."""
+    fired = iter(fired)
+
+    def unheralded(line):
+        chances = np.array(line[1].split(",") if "," in line[1] else [1] * 4, float)
+        _, x, y, z = chances / chances.sum() * 0.999
+        erased = " ".join(qubit for qubit in line[2].split() if next(fired))
+        results = " 0" * len(line[2].split())
+        return f"MPAD{results}\nX_ERROR({x + y}) {erased}\nZ_ERROR({z + y}) {erased}"
+
+    shot = stim.Circuit(re.sub(r"HERALDED\w+\((.*)\)(.*)", unheralded, text))
+    dem = shot.detector_error_model(decompose_errors=True)
+    return pymatching.Matching.from_detector_error_model(dem).decode(events)[0]
+
+
+@pytest.mark.parametrize(
+    ("channel", "share"),
+    [
+        ("HERALDED_ERASE(0.15)", 1),
+        ("HERALDED_PAULI_CHANNEL_1(0,.08,0,.07)", 1),
+        pytest.param("HERALDED_ERASE(0.4)", 5, marks=pytest.mark.slow),
+        pytest.param("HERALDED_PAULI_CHANNEL_1(.02,.1,.01,.03)", 1, marks=pytest.mark.slow),
+        pytest.param("HERALDED_PAULI_CHANNEL_1(0,0,.2,0)", 2, marks=pytest.mark.slow),
+    ],
+)
+def test_decoders_do_as_well_as_matching_with_each_shots_own_model(channel, share):
+    circuit, count = heralded_surface_code(channel, share)
+    sampler = circuit.compile_detector_sampler(seed=1)
+    events, flips = sampler.sample(600, separate_observables=True)
+    text = str(circuit)
+    fired, checks = events[:, -count:], events * (np.arange(events.shape[1]) < 24)
+    oracle = np.array([oracle_flip(text, *shot) for shot in zip(fired, checks, strict=True)])
+    dem = error_model(circuit, "edges")
+    assert set(find_heralds(error_matrices(dem)).detectors) >= set(range(24, 24 + count))
+    for name, decoder in sinter_decoders().items():
+        require_decodable(name, needs_of(decoder), dem)
+        if decoder.reads_heralds:
+            errors = np.count_nonzero(decode(decoder, dem, pack(events)) != flips)
+            assert errors <= 1.25 * np.count_nonzero(oracle != flips[:, 0]) + 3, name
+            assert decoder.settings_for(dem) == decoder.settings | {"methods": ["heralds 1"]}
+
+
+@pytest.mark.parametrize("detectors", ["basis", "both"])
+@pytest.mark.parametrize("fraction", [0.9, 1])
+def test_erasure_noise_is_recognised_and_helps_matching(detectors, fraction):
+    def errors(noise):
+        circuit = memory_circuit(load_code("25,1,5"), noise=noise, detectors=detectors, rounds=3)
+        sampler = circuit.compile_detector_sampler(seed=1)
+        events, flips = sampler.sample(600, bit_packed=True, separate_observables=True)
+        dem = error_model(circuit, "edges")
+        return np.count_nonzero(decode(sinter_decoders()["pymatching"], dem, events) != flips)
+
+    assert 4 * errors(Noise.uniform(0.01, erasure_fraction=fraction)) < errors(Noise.uniform(0.01))
+
+
+def test_matching_still_refuses_a_heralded_code_that_is_not_graphlike():
+    dem = error_model(erasure_circuit(load_code("42,6,4"), "HERALDED_ERASE(0.1)"), "edges")
+    with pytest.raises(InputError, match="graphlike"):
+        sinter_decoders()["pymatching"].compile_decoder_for_dem(dem=dem)
