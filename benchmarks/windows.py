@@ -1,6 +1,6 @@
 """Long and large memories: the cost of a round, errors against the whole history, and memory.
 
-    python benchmarks/windows.py [cost|errors|size|memory ...]
+    python benchmarks/windows.py [cost errors size memory] [relay relay-correlated bposd bplsd]
 
 Each case is a Z memory under uniform noise, run in a process of its own so that its peak memory is
 its own. Counts are appended to results/windows.jsonl, and a case that is there is not run again.
@@ -21,7 +21,7 @@ import sinter
 import bbs_stim as bbs
 
 RESULTS = Path(__file__).parent / "results" / "windows.jsonl"
-REGIONS = {"n=292": (13, 13), "n=3076": (42, 38)}  # of one pair of polynomials
+REGIONS = {"n=300": (14, 12), "n=3076": (42, 38)}  # of one pair of polynomials
 DECODERS = ["relay", "relay-correlated", "bposd", "bplsd"]
 
 
@@ -114,8 +114,9 @@ def show(case, row):
 
 if __name__ == "__main__":
     studies = {study.__name__: study for study in (cost, errors, size, memory)}
-    for name in sys.argv[1:] or studies:
+    decoders = set(sys.argv) & set(DECODERS) or DECODERS
+    for name in [name for name in sys.argv if name in studies] or studies:
         for cases in studies[name]():
             for case in cases:
-                if case.decoder in bbs.sinter_decoders():
+                if case.decoder in decoders:
                     show(case, result(case))

@@ -6,6 +6,7 @@ says. So we take it out of the model, and let it set the priors of the channel's
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -136,8 +137,8 @@ def _split_off_heralds(model: ErrorMatrices, detectors: Indices) -> Heralds:
     one, other = model.take(errors[others]), model.take(bases[heralds])
     ordinary = model.take(np.flatnonzero(entries.getnnz(axis=0) == 0))
     quiet = ErrorMatrices(
-        hstack([one.checks != other.checks, ordinary.checks], "csr", np.uint8),
-        hstack([one.observables != other.observables, ordinary.observables], "csr", np.uint8),
+        hstack([_sum(one.checks, other.checks), ordinary.checks], format="csr"),
+        hstack([_sum(one.observables, other.observables), ordinary.observables], format="csr"),
         np.append(top * chances / (1 - exactly_one(top, chances)), ordinary.priors),
     )
     fired = chances * (1 - top) / exactly_one(top, chances)
@@ -150,3 +151,8 @@ def _split_off_heralds(model: ErrorMatrices, detectors: Indices) -> Heralds:
     likeliest.checks.data[likeliest.checks.indptr[detectors]] = 0  # the herald itself stays
     likeliest.checks.eliminate_zeros()
     return replace(found, likeliest=likeliest)
+
+
+def _sum(left: Any, right: Any) -> "csr_matrix[np.uint8]":
+    """Add over GF(2)."""
+    return csr_matrix(left != right, dtype=np.uint8)

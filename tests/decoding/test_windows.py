@@ -171,7 +171,7 @@ def test_the_other_basis_may_be_left_unexplained_unless_it_holds_the_observables
             return is_z == observed
 
     errors = np.identity(len(error_matrices(dem).priors), np.uint8)
-    assert wrong(OneBasisCarried(window=4, commit=2), dem, errors) == 0
+    assert wrong(OneBasisCarried(window=4, commit=2, max_iter=1), dem, errors) == 0
 
 
 @pytest.mark.parametrize("name", WINDOWED)
