@@ -8,10 +8,11 @@ fixes the gauge. That is what happens on a boundary.
 Checks are numbered with the rows of hx first, and then those of hz.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import product
 from operator import xor
 
 from scipy.cluster.hierarchy import DisjointSet
@@ -57,17 +58,27 @@ class PuncturedCode:
         return from_rows(rows, len(self.data), finite_field(2))
 
     @cached_property
-    def gauge_checks(self) -> dict[int, Support]:
-        """Each gauge check, with the checks that it anticommutes with."""
+    def lost_overlaps(self) -> Counter[tuple[int, int]]:
+        """For each X check and Z check that shared lost qubits, how many."""
         whole, on_lost_qubit = _whole_checks(self.code), defaultdict(list)
         for check, support in self.checks.items():
             for qubit in whole[check] - support:
                 on_lost_qubit[qubit].append(check)
+        return Counter(
+            pair
+            for checks in on_lost_qubit.values()
+            for pair in product(self.of_basis("X", checks), self.of_basis("Z", checks))
+        )
+
+    @cached_property
+    def gauge_checks(self) -> dict[int, Support]:
+        """Each gauge check, with the checks that it anticommutes with."""
         partners: dict[int, Support] = defaultdict(frozenset)
-        for checks in on_lost_qubit.values():
-            for check in checks:
-                partners[check] ^= frozenset(self.of_basis(OTHER_BASIS[self.basis(check)], checks))
-        return {check: others for check, others in sorted(partners.items()) if others}
+        for (x, z), shared in self.lost_overlaps.items():
+            if shared % 2:
+                partners[x] |= {z}
+                partners[z] |= {x}
+        return dict(sorted(partners.items()))
 
     @cached_property
     def clusters(self) -> list[set[int]]:

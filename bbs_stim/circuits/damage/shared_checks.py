@@ -2,12 +2,13 @@
 
 A check whose ancilla or coupler is dead is measured whole by a tree of live ancillas, in one round
 of a cycle. The checks that make way for it are measured in the others. The first half of the cycle
-measures the X gauge checks, and the second half the Z gauge checks.
+measures the X gauge checks, and the second half the Z gauge checks, unless the order of their gates
+lets every round measure both kinds.
 """
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from itertools import count
+from itertools import count, product
 from math import inf
 
 from bbs_stim.circuits.damage.check_trees import Graph, small_trees
@@ -32,6 +33,8 @@ def shared_rounds(
     planner = _Planner(punctured, healthy, graph)
     for check in planner.broken:
         planner.place(check)
+    for cluster in punctured.clusters:
+        planner.measure_every_round(cluster)
     return tuple(map(planner.round_of, planner.cycle)), planner.broken
 
 
@@ -44,11 +47,8 @@ class _Planner:
         self._data = tuple(places.data[qubit] for qubit in punctured.data)
         self._native = dict.fromkeys(places.x_ancillas, "X") | dict.fromkeys(places.z_ancillas, "Z")
         self._healthy = [_measurements(punctured, round_) for round_ in rounds]
-        self.broken = [
-            check
-            for check, measurement in self._healthy[0].items()
-            if any(cnot.ancilla not in graph[cnot.qubit] for cnot in measurement.cnots)
-        ]
+        self.broken = sorted({c for each in self._healthy for c in self._broken_checks(each)})
+        self._steps: dict[int, int] = {}
         length = max(len(rounds), 2 if self.broken or punctured.gauge_checks else 1)
         self._gauge_bases = ["X" if 2 * index < length else "Z" for index in range(length)]
         self.cycle = [
@@ -78,6 +78,28 @@ class _Planner:
             timetable.skip(skipped)
         timetable.add(timing.measurement)
 
+    def measure_every_round(self, cluster: set[int]) -> None:
+        """Measure a cluster's gauge checks in all rounds, if no tree is in the way and it can be done.
+
+        It can if each check of one basis comes before all the checks that it anticommutes with, or
+        after them all. Those late in one round and those early in the next then give products.
+        """
+        own, partners = self._healthy[0], self._punctured.gauge_checks
+        qubits = {q for check in cluster for q in (*own[check].ancillas, *own[check].uses)}
+        nearby = cluster.union(*(each.users[q] for each in self.cycle for q in qubits))
+        if len(self._healthy) > 1 or not nearby.isdisjoint(self.broken):
+            return
+        for basis in "XZ":
+            firsts = {
+                check: {own[check].is_first(own[other]) for other in partners[check]}
+                for check in self._punctured.of_basis(basis, cluster)
+            }
+            if all(len(answers) == 1 for answers in firsts.values()):
+                self._steps |= {check: -1 if True in firsts[check] else 1 for check in firsts}
+                for timetable, check in product(self.cycle, cluster):
+                    timetable.add(own[check])
+                return
+
     def round_of(self, timetable: Timetable) -> Round:
         """The round that runs a timetable."""
         measurements = [timetable.measurements[check] for check in sorted(timetable.measurements)]
@@ -97,15 +119,28 @@ class _Planner:
             punctured.matrix(punctured.checks[m.check] for m in measurements if m.basis == basis)
             for basis in "XZ"
         )
+        outcomes = (
+            Outcome(tuple(results[a] for a in m.ancillas), self._steps.get(m.check, 0))
+            for m in measurements
+        )
         return Round(
             places,
             tuple(tuple(layers[layer]) for layer in used),
             places,
             x_checks,
             z_checks,
-            tuple(Outcome(tuple(results[a] for a in m.ancillas)) for m in measurements),
+            tuple(outcomes),
             tuple(tuple(hadamards[layer]) for layer in used),
         )
+
+    def _broken_checks(self, healthy: Mapping[int, Measurement]) -> Iterator[int]:
+        """Those that use a dead part, or whose order of gates relied on a lost data qubit."""
+        for check, measurement in healthy.items():
+            if any(cnot.ancilla not in self._graph[cnot.qubit] for cnot in measurement.cnots):
+                yield check
+        for (x, z), shared in self._punctured.lost_overlaps.items():
+            if shared % 2 == 0 and healthy[x].is_first(healthy[z]):
+                yield x
 
     def _belongs(self, check: int, index: int) -> bool:
         """Whether this round may measure the check."""
