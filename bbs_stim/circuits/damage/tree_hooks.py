@@ -15,7 +15,7 @@ from bbs_stim.circuits.damage.timetable import Measurement
 from bbs_stim.circuits.parities import Support
 
 _MOST_FAULTS = 3  # in one tree, which covers every case for checks of weight up to 10
-_NEW_HOOK_COST = 0.75  # in skipped checks
+_NEW_HOOK_COST = 2  # in skipped checks
 _SECOND_FAULT_SAVED_COST = 20
 
 
