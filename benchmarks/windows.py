@@ -38,7 +38,7 @@ def cost():
     """A round at 1,000 rounds against one at d, in batches of the same size for the relays."""
     for code, d in (("78,8,6", 6), ("128,6,8", 8), ("288,8,12", 12)):
         for name in DECODERS:
-            short, long = (256, 256) if "relay" in name else (18_000 // d**2, 240 // d**2 + 1)
+            short, long = (256, 256) if "relay" in name else (12_000 // d**2, 600 // d**2)
             yield Case(name, code, 0.001, d, short), Case(name, code, 0.001, 1000, long)
 
 
@@ -53,7 +53,7 @@ def errors():
 def size():
     """Ten times the qubits, for the same number of rounds."""
     for name in DECODERS:
-        shots = (1024, 128) if "relay" in name else (100, 10)
+        shots = (1024, 128) if "relay" in name else (60, 12)
         yield [Case(name, code, 0.001, 12, n) for code, n in zip(REGIONS, shots, strict=True)]
 
 

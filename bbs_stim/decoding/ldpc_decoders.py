@@ -7,13 +7,19 @@ from typing import Any
 
 import ldpc
 import numpy as np
+from ldpc.lsd_decoder import LsdDecoder
+from scipy.special import expit
 
 from bbs_stim.decoding.base import Predictor, Settings
 from bbs_stim.decoding.local_osd import LocalOsd
 from bbs_stim.decoding.problem import Bytes, Problem
+from bbs_stim.decoding.serial_min_sum import Floats, SerialMinSum
 from bbs_stim.decoding.windowed import WindowedDecoder
 from bbs_stim.errors import require_choice
 from bbs_stim.limits import MAX_OSD_BYTES
+
+Propagate = Callable[[Bytes, Floats], tuple[Floats, bool]]
+"""Takes a shot's events and the priors' weights to beliefs, and whether BP converged."""
 
 _PRIOR_RANGE = 1e-300, 0.499  # ldpc takes a belief of exactly 0 for an error
 _SAFE_ITERATIONS = 100  # so few cannot take min-sum's messages to infinity
@@ -53,13 +59,16 @@ class _BeliefDecoder(WindowedDecoder):
             "ms_scaling_factor": self.ms_scaling_factor,
         }
 
-    def _lsd_decoder(self, problem: Problem, order: int) -> ldpc.BpLsdDecoder:
-        return ldpc.BpLsdDecoder(
-            **self._belief_arguments(problem),
-            lsd_method="lsd_e" if order else "lsd_0",
-            lsd_order=order,
-            bits_per_step=1,
-        )
+    def _scalable_predictor(
+        self, problem: Problem, lsd_order: int, osd: LocalOsd | None = None
+    ) -> Predictor:
+        """BP, LSD and perhaps a local sweep, each in a time that is about linear in the model."""
+        propagate: Propagate = SerialMinSum(problem, self.max_iter, self.ms_scaling_factor)
+        if (self.bp_method, self.schedule) != ("minimum_sum", "serial"):
+            bp = ldpc.BpDecoder(**self._belief_arguments(problem), input_vector_type="syndrome")
+            propagate = partial(_ldpc_beliefs, bp)
+        lsd = LsdDecoder(problem.checks, **_lsd_arguments(lsd_order))
+        return partial(_decode_each, partial(_find_in_stages, propagate, lsd, osd), problem)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +77,7 @@ class BpOsd(_BeliefDecoder):
 
     The order cannot exceed the model's number of columns less its rank, and is clamped to it.
     ldpc's sweep needs the square of that number in bytes. So in a large model, and in windows,
-    ldpc's LSD-0 gives a first answer, and `LocalOsd` makes the sweep where BP failed.
+    LSD-0 gives a first answer, and `LocalOsd` makes the sweep where BP failed.
     """
 
     algorithm = "bposd"
@@ -101,8 +110,7 @@ class BpOsd(_BeliefDecoder):
     def _window_predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
         if self.osd_order == 0:
             return self._predictor(problem)
-        decoders = self._lsd_decoder(problem, 0), LocalOsd(problem, self.osd_order)
-        return partial(_decode_each, partial(_sweep_locally, *decoders), problem), {}
+        return self._scalable_predictor(problem, 0, LocalOsd(problem, self.osd_order)), {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,8 +132,15 @@ class BpLsd(_BeliefDecoder):
 
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
         order = min(self.lsd_order, _free_columns(problem))
-        decoder = self._lsd_decoder(problem, order)
+        decoder = ldpc.BpLsdDecoder(**self._belief_arguments(problem), **_lsd_arguments(order))
         return partial(_decode_each, partial(_find_errors, decoder), problem), {"lsd_order": order}
+
+    def _window_predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
+        return self._scalable_predictor(problem, min(self.lsd_order, _free_columns(problem))), {}
+
+
+def _lsd_arguments(order: int) -> dict[str, object]:
+    return {"lsd_method": "lsd_e" if order else "lsd_0", "lsd_order": order, "bits_per_step": 1}
 
 
 def _free_columns(problem: Problem) -> int:
@@ -144,26 +159,42 @@ def _decode_each(
     return flips
 
 
-def _sweep_locally(lsd: Any, osd: LocalOsd, problem: Problem, events: Bytes) -> Bytes:
-    errors = _find_errors(lsd, problem, events)
-    if lsd.converge:
-        return errors
+def _find_in_stages(
+    propagate: Propagate, lsd: Any, osd: LocalOsd | None, problem: Problem, events: Bytes
+) -> Bytes:
     weights = problem.weights
     if problem.heralds is not None:
-        priors = problem.heralds.priors(events)
-        weights = np.log1p(-priors) - np.log(priors)
-    return osd.improve(errors, lsd.log_prob_ratios, weights)
+        priors = problem.heralds.priors(events).clip(*_PRIOR_RANGE)
+        weights, events = (
+            np.log1p(-priors) - np.log(priors),
+            problem.heralds.without_heralds(events),
+        )
+    beliefs, converged = propagate(events, weights) if events.any() else (weights, True)
+    if converged:
+        return (beliefs <= 0).astype(np.uint8)
+    errors: Bytes = lsd.decode(events, beliefs)
+    return errors if osd is None else osd.improve(errors, beliefs, weights)
+
+
+def _ldpc_beliefs(bp: Any, events: Bytes, weights: Floats) -> tuple[Floats, bool]:
+    bp.update_channel_probs(expit(-weights).tolist())
+    _run_ldpc(bp, events)
+    return bp.log_prob_ratios, bp.converge
 
 
 def _find_errors(decoder: Any, problem: Problem, events: Bytes) -> Bytes:
+    if problem.heralds is not None:
+        decoder.update_channel_probs(problem.heralds.priors(events).clip(*_PRIOR_RANGE).tolist())
+        events = problem.heralds.without_heralds(events)
+    return _run_ldpc(decoder, events)
+
+
+def _run_ldpc(decoder: Any, events: Bytes) -> Bytes:
     """Run ldpc on one shot's unpacked events, and again with serial min-sum if BP overflows.
 
     ldpc does not clip its messages, and product-sum's become infinite in a few iterations. The
     beliefs are then NaN or tied, and the second stage would sort the errors at random.
     """
-    if problem.heralds is not None:
-        decoder.update_channel_probs(problem.heralds.priors(events).clip(*_PRIOR_RANGE).tolist())
-        events = problem.heralds.without_heralds(events)
     errors: Bytes = decoder.decode(events)
     if decoder.bp_method == "minimum_sum" and decoder.iter <= _SAFE_ITERATIONS:
         return errors

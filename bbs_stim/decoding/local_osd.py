@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 from bbs_stim.compiled import compiled
 from bbs_stim.decoding.elimination import solve_within, with_events_column
 from bbs_stim.decoding.problem import Bytes, Problem
+from bbs_stim.decoding.serial_min_sum import Floats
 from bbs_stim.distance.bits import highest_bit, inlined
 from bbs_stim.distance.information_sets import Codewords
 from bbs_stim.distance.tanner import Indices
-
-Floats = NDArray[np.float64]
 
 _WHOLE_MODEL = 12_000  # errors
 _NEIGHBOURHOOD = 4_000

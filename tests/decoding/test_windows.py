@@ -181,3 +181,8 @@ def test_a_wrong_commit_that_leaves_no_explanation_is_not_an_error(name):
     assert predict(decoder, f"error(0.3) D0 L0\n{chain}", [9], [0]) == [[], [0]]
     with pytest.raises(InputError, match="No set of errors"):
         predict(decoder, chain, [9])
+
+
+@pytest.mark.parametrize("method", [{"bp_method": "product_sum"}, {"schedule": "parallel"}])
+def test_other_kinds_of_belief_propagation_work_in_windows(method):
+    assert failures(BpOsd(window=5, **method), memory("9,1,3", 10, 0.003), 100) < 8
