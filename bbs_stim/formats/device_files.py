@@ -11,7 +11,7 @@ from bbs_stim.formats.device_json import device_json, read_device_json
 from bbs_stim.formats.device_table import is_device_header, read_device_table
 from bbs_stim.formats.ibm_table import is_ibm_header, read_ibm_table
 from bbs_stim.formats.spreadsheet import read_sheet
-from bbs_stim.formats.text import as_path, naming_in_errors, read_text
+from bbs_stim.formats.text import as_path, decode_text, naming_in_errors, read_bytes
 
 
 def load_device(
@@ -23,7 +23,8 @@ def load_device(
         path: The file. Its contents tell the format.
         sites: For IBM's table, each qubit's site. By default they are found from the couplers.
     """
-    text, source = read_text(path), as_path(path).name
+    data, source = read_bytes(path), as_path(path).name
+    text = decode_text(data, str(path), lossy=True)  # only a table's notes can need a code page
     with naming_in_errors(path):
         is_json = text.lstrip().startswith(("{", "[")) or source.lower().endswith(".json")
         if not is_json and (sheet := read_sheet(text, source, is_ibm_header)):
@@ -31,7 +32,7 @@ def load_device(
         if sites is not None:
             raise InputError("It gives its own sites. Only IBM's table can take others.")
         if is_json:
-            return read_device_json(text, source)
+            return read_device_json(decode_text(data, source), source)
         if sheet := read_sheet(text, source, is_device_header):
             return read_device_table(sheet)
         raise InputError(

@@ -8,7 +8,7 @@ from typing import Any
 
 from bbs_stim.circuits.device import PART_LISTS, Device
 from bbs_stim.circuits.device_parts import VALUES, Part, as_pair, as_site, is_pair
-from bbs_stim.errors import InputError
+from bbs_stim.errors import InputError, require_integer
 from bbs_stim.formats.json_text import parse_object, require_keys, require_text
 
 FORMAT = "bbs_stim device"
@@ -37,10 +37,10 @@ def read_device_json(text: str, source: str) -> Device:
     record = {key: value for key, value in parse_object(text).items() if value is not None}
     if record.get("format", FORMAT) != FORMAT:
         raise InputError(f"Its format is {record['format']!r:.40}, not {FORMAT!r}.")
-    if record.get("version", VERSION) != VERSION:
+    if (version := require_integer("version", record.get("version", 1), 1, 10**6)) > VERSION:
         raise InputError(
-            f"It is a device file of version {record['version']!r:.20}, and this bbs_stim reads "
-            f"version {VERSION}. Upgrade bbs_stim."
+            f"It is a device file of version {version}, and this bbs_stim reads version {VERSION}. "
+            "Upgrade bbs_stim."
         )
     require_keys("It", record, (), _KEYS)
     fields = {key: record[key] for key in (*_SETTINGS, *PART_LISTS) if key in record}

@@ -19,7 +19,7 @@ from bbs_stim.errors import InputError
 from bbs_stim.formats.spreadsheet import PERCENT, SECONDS, Row, Sheet
 
 _PLACE = ("x", "y", "x2", "y2")
-_IGNORED = ("", "index", "id", "qubit", "name", "label", "note", "notes", "comment", "comments")
+_IGNORED = ("", "index", "id", "qubit", "name", "label", "comment", "comments")
 _SETTINGS = ("name", "gates", "reference_p", "partial")
 
 
@@ -69,13 +69,12 @@ def _require_known_columns(sheet: Sheet) -> None:
     """A misspelt column is refused, since its rates would silently become the model's."""
     known = (*_PLACE, "dead", *VALUES)
     for name in sheet.columns:
-        if name not in known + _IGNORED:
+        is_words = "dead" in sheet.columns and all(name not in r.holding_values for r in sheet.rows)
+        if name not in known + _IGNORED and not name.startswith("note") and not is_words:
             raise InputError(
                 f"It has the unknown column {name!r:.40}. The columns are {', '.join(known)} and "
-                "notes."
+                "any whose name begins with 'note'."
             )
-    if not sheet.rows:
-        raise InputError("It has no rows below its header.")
     if {"dead", *VALUES}.isdisjoint(sheet.columns):
         raise InputError(
             "It lists sites, but does not say whether they are the chip or its dead parts. Add "

@@ -110,10 +110,19 @@ def test_empty_lists_survive(device, tmp_path):
     assert load_device(tmp_path / "chip.json") == device
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("text", [TABLE, TABLE.replace(",", "\t"), GERMAN_TABLE])
 def test_a_table_is_read_however_it_was_saved(load, text, encoding):
     assert load(text.replace("\n", "\r\n"), encoding=encoding) == DEVICE
+
+
+@pytest.mark.parametrize(
+    ("cells", "microseconds"),
+    [("0,01;1.200", 1200), ("0,01;1,200", 1.2), ("0.01;1,200.5", 1200.5), ("0;1 200", 1200)],
+)
+def test_a_tables_other_numbers_show_what_marks_thousands(load, cells, microseconds):
+    device = load(f"x;y;dead;measure;t1 (us);remarks\n0;0;no;{cells};a good one")
+    assert device.value((0, 0), "t1") == pytest.approx(microseconds * 1e-6)
 
 
 def test_dead_parts_alone_or_a_partial_table_are_the_codes_own_chip(load):
@@ -143,7 +152,7 @@ def test_ibms_table_is_converted(load):
         (TABLE, "0.012", "-0.1", "Row 5 of chip.csv: measure"),
         (TABLE, "0.012", "good", "Row 5 of chip.csv: measure must be a number, not 'good'"),
         (TABLE, "120,90", "40,90", "Row 5 of chip.csv: t2 = 9e-05 cannot be more than twice"),
-        (TABLE, "120,", '"1,200",', "Row 5 of chip.csv: in t1, '1,200' could be"),
+        ("x;y;t1 (us)\n0;0;1.200", "", "", "Row 2 of chip.csv: in t1, '1.200' could be"),
         (TABLE, "t1 (us)", "t1", "Row 5 of chip.csv: t1 needs the unit"),
         (TABLE, "0.012,,", "0.012,0.1,", "Row 5 of chip.csv: 'two_qubit' is not one of its values"),
         (TABLE, "1,0,,,no", "0,0,,,no", "Row 6 of chip.csv has the same qubit at (0, 0) as Row 5"),

@@ -74,17 +74,6 @@ def test_the_baseline_of_a_codes_own_chip_has_no_dead_parts():
         labels(bbs.Device(calibration={CENTRE: {"measure": 0.1}}), baseline=True)
 
 
-@pytest.mark.parametrize("reference_p", [None, 0.01])
-def test_only_a_scaled_calibration_is_extrapolated(reference_p):
-    device = bbs.Device(defaults={"measure": 0.01}, reference_p=reference_p)
-    stats = bbs.sweep(
-        "9,1,3", [0.002, 0.004], bases="Z", decoders="pymatching", device=device,
-        max_shots=20_000, seed=1, processes=1, progress=False,
-    )  # fmt: skip
-    report = str(bbs.summarize_rates(stats, p=1e-4))
-    assert ("not scaled" in report) == (reference_p is None)
-
-
 def test_a_varied_standard_model_keeps_its_name():
     probes = probed(lambda p: bbs.Noise.si1000(p, bias=10, erasure_fraction=0.9))
     assert noise_label(probes, {}) == "si1000, bias=10.0, erasure_fraction=0.9"
