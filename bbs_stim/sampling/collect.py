@@ -15,9 +15,8 @@ from bbs_stim.sampling.resuming import earlier_totals
 from bbs_stim.sampling.shards import Payload, Shard, circuit_and_decoder, forget_decoders, run_shard
 from bbs_stim.sampling.stats_writer import open_stats
 from bbs_stim.sampling.task_progress import Limits, TaskProgress
-from bbs_stim.sampling.tasks import Job
+from bbs_stim.sampling.tasks import Job, task_name
 from bbs_stim.status import status_line
-from bbs_stim.tables import printable
 from bbs_stim.workers.executors import Workers, open_workers
 
 
@@ -32,7 +31,7 @@ def collect(
 ) -> list[sinter.TaskStats]:
     """Go on from what `out` holds, and return each job's totals. The list of jobs is emptied."""
     if scheduler is None and processes != 1:
-        _require_importable([job.decoder.decoder for job in jobs])
+        require_importable([job.decoder.decoder for job in jobs])
     with ExitStack() as stack:
         stack.callback(forget_decoders)
         workers = stack.enter_context(open_workers(processes=processes, scheduler=scheduler))
@@ -107,7 +106,9 @@ def _try_decoders(tasks: Sequence[TaskProgress]) -> None:
         circuit_and_decoder(payload)
 
 
-def _require_importable(decoders: Sequence[object]) -> None:
+def require_importable(decoders: Sequence[object]) -> None:
+    """Refuse decoders that worker processes could not rebuild."""
+
     class Checker(pickle.Pickler):
         def persistent_id(self, value: object) -> None:
             if callable(value) and getattr(value, "__module__", None) == "__main__":
@@ -123,7 +124,4 @@ def _require_importable(decoders: Sequence[object]) -> None:
 
 
 def _counts(total: sinter.TaskStats) -> str:
-    labels = total.json_metadata
-    words = [str(labels[key])[:20] for key in ("code", "name", "basis") if key in labels]
-    words += [f"{key}={labels[key]}" for key in ("d", "p") if key in labels]
-    return printable(f"{' '.join(words)}: {total.errors:,} errors in {total.shots:,} shots")
+    return f"{task_name(total.json_metadata)}: {total.errors:,} errors in {total.shots:,} shots"

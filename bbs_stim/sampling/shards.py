@@ -9,12 +9,15 @@ import hashlib
 import threading
 import time
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import sinter
 import stim
+from numpy.typing import NDArray
 
 from bbs_stim.decoding.needs import error_model
 from bbs_stim.decoding.problem import Bytes
@@ -107,44 +110,53 @@ _first_use = threading.Lock()
 _used_decoders: set[type] = set()
 
 
-def run_shard(shard: Shard) -> Outcome:
-    """Sample and decode a shard. A shot fails if any of its observables is predicted wrongly.
+@contextmanager
+def alone_on_first_use(payload: Payload) -> Iterator[None]:
+    """A process does its first work with each kind of decoder in one thread alone.
 
-    A process runs its first shard with each kind of decoder alone. stim imports from numpy on
-    first use while holding a C++ lock, which deadlocks with a second thread that does the same.
+    stim imports from numpy on first use while holding a C++ lock, which deadlocks with a second
+    thread that does the same.
     """
-    kind = type(shard.payload.decoder)
+    kind = type(payload.decoder)
     if kind not in _used_decoders:
         with _first_use:
             if kind not in _used_decoders:
-                outcome = _sample_and_decode(shard)
+                yield
                 _used_decoders.add(kind)
-                return outcome
-    return _sample_and_decode(shard)
+                return
+    yield
 
 
-def _sample_and_decode(shard: Shard) -> Outcome:
-    circuit, decoder = circuit_and_decoder(shard.payload)
-    began = time.thread_time()
+def run_shard(shard: Shard) -> Outcome:
+    """Sample and decode a shard. A shot fails if any of its observables is predicted wrongly."""
+    with alone_on_first_use(shard.payload):
+        circuit, decoder = circuit_and_decoder(shard.payload)
+        began = time.thread_time()
+        failed, kept = decode_shots(shard.payload, decoder, *sample_shard(shard, circuit))
+    return Outcome(int(failed.sum()), time.thread_time() - began, int((~kept).sum()))
+
+
+def sample_shard(shard: Shard, circuit: stim.Circuit) -> tuple[Bytes, Bytes]:
+    """A shard's detection events and observable flips, bit-packed."""
     block = block_of(shard.start, shard.payload.measurements)
     seed = block_seed(shard.payload.strong_id, shard.stream, block)
     events, flips = circuit.compile_detector_sampler(seed=seed).sample(
         len(block), bit_packed=True, separate_observables=True
     )
     wanted = slice(shard.start - block.start, shard.stop - block.start)
-    errors, kept = _count_errors(shard.payload, decoder, events[wanted], flips[wanted])
-    return Outcome(errors, time.thread_time() - began, shard.stop - shard.start - kept)
+    return events[wanted], flips[wanted]
 
 
-def _count_errors(
+def decode_shots(
     payload: Payload, decoder: sinter.CompiledDecoder, events: Bytes, flips: Bytes
-) -> tuple[int, int]:
-    """How many shots fail, and how many are kept, under sinter's three ways to discard one."""
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which shots fail, and which are kept, under sinter's three ways to discard one."""
+    failed, kept = np.zeros(len(events), bool), np.ones(len(events), bool)
     if payload.detector_mask is not None:
-        quiet = ~(events & payload.detector_mask).any(axis=1)
-        events, flips = events[quiet], flips[quiet]
+        kept &= ~(events & payload.detector_mask).any(axis=1)
+        events, flips = events[kept], flips[kept]
     if not len(events):
-        return 0, 0
+        return failed, kept
     shots, width = flips.shape
     predicted = np.asarray(decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events))
     if predicted.dtype != np.uint8 or predicted.shape not in ((shots, width), (shots, width + 1)):
@@ -152,10 +164,12 @@ def _count_errors(
             f"The decoder's predictions are {predicted.dtype} of shape {predicted.shape}. They "
             f"must be bit-packed: uint8 of shape {flips.shape}, or one byte wider to mark discards."
         )
-    wrong, kept = predicted[:, :width] ^ flips, ~predicted[:, width:].any(axis=1)
+    wrong, discarded = predicted[:, :width] ^ flips, predicted[:, width:].any(axis=1)
     if payload.observable_mask is not None:
-        kept &= ~(wrong & payload.observable_mask).any(axis=1)
-    return int(np.count_nonzero(wrong[kept].any(axis=1))), int(np.count_nonzero(kept))
+        discarded |= (wrong & payload.observable_mask).any(axis=1)
+    failed[kept] = wrong.any(axis=1) & ~discarded
+    kept[kept.copy()] = ~discarded
+    return failed, kept
 
 
 def _zipped(text: stim.Circuit | stim.DetectorErrorModel) -> bytes:

@@ -19,6 +19,7 @@ from bbs_stim.decoding.identity import decoder_settings
 from bbs_stim.decoding.needs import Needs, error_model, needs_of, require_decodable
 from bbs_stim.errors import InputError
 from bbs_stim.formats.stim_files import read_circuit
+from bbs_stim.tables import printable
 
 CircuitLike: TypeAlias = stim.Circuit | sinter.Task | str | Path
 
@@ -98,6 +99,13 @@ def circuit_file(path: Path, *, postselect: bool = False) -> sinter.Task:
         labels = {"name": path.stem}
     mask = sinter.post_selection_mask_from_4th_coord(circuit) if postselect else None
     return sinter.Task(circuit=circuit, json_metadata=labels, postselection_mask=mask)
+
+
+def task_name(labels: dict[str, Any]) -> str:
+    """A few words that tell a task from others, for a status line."""
+    words = [str(labels[key])[:20] for key in ("code", "name", "basis") if key in labels]
+    words += [f"{key}={labels[key]}" for key in ("d", "p") if key in labels]
+    return printable(" ".join(words))
 
 
 def digest(data: bytes) -> str:

@@ -1,0 +1,1 @@
+"""Failure rates too small to count: splitting, importance sampling, and checks on both."""

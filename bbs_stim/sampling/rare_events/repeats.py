@@ -1,0 +1,232 @@
+"""What workers do for an estimate: direct shots, one survey, and then independent repeats.
+
+A repeat splits the rate in two. Where the mixture makes a failing set r times as likely as the real
+noise does, the share r / (r + c) of it is *listed*, and is measured by importance sampling. The rest
+is measured by splitting. The sum is unbiased for any constant c, and no sample weighs over 1 / c.
+"""
+
+import hashlib
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from bbs_stim.decoding.base import Decoder
+from bbs_stim.distance.tanner import Supports
+from bbs_stim.sampling.rare_events.fault_sets import Floats
+from bbs_stim.sampling.rare_events.importance import Family, Mixture
+from bbs_stim.sampling.rare_events.light_failures import light_failures
+from bbs_stim.sampling.rare_events.likely_logicals import (
+    has_logical,
+    likely_logicals,
+    log_weights,
+    padded,
+)
+from bbs_stim.sampling.rare_events.splitting import Ladder, Splitting
+from bbs_stim.sampling.rare_events.trials import OutOfTimeError, Trials
+from bbs_stim.sampling.shards import Payload, Shard, alone_on_first_use, block_of, sample_shard
+
+_SAMPLES_PER_CHAIN = 32  # importance samples for each chain of splitting
+_REPEATS_PER_DOUBLING = 12
+_MOST_DOUBLINGS = 4
+
+
+class _Effort(NamedTuple):
+    """Sizes that suit a decoder's speed. They never come from a clock, so that answers repeat."""
+
+    chains: int
+    light_sets: int
+    logicals: int
+
+
+_MATCHING = _Effort(chains=256, light_sets=2_000_000, logicals=10_000)
+_ANY_DECODER = _Effort(chains=128, light_sets=200_000, logicals=200_000)
+_LISTING_STEPS = 300  # for each logical operator wanted
+
+
+class Counts(NamedTuple):
+    """Directly sampled shots, those that failed, and those that postselection discarded."""
+
+    shots: int = 0
+    errors: int = 0
+    discards: int = 0
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What is learnt of a circuit before the repeats, none of whose samples it shares.
+
+    Attributes:
+        ladder: The levels for splitting, or None if no noise makes shots fail often.
+        rough: A first idea of the rate.
+        failures: The likeliest of the light fault sets that were found to fail.
+        can_fail: False if no shot can fail, True if one can, and None if that is not known.
+    """
+
+    ladder: Ladder | None
+    rough: float
+    failures: list[list[int]]
+    can_fail: bool | None
+
+
+class Repeat(NamedTuple):
+    """One independent estimate of the rate, which is `listed + rest`.
+
+    Attributes:
+        chains: Its size.
+        listed: The listed part, by importance sampling.
+        rest: The rest, by splitting.
+        listed_by_splitting: The listed part again, as a check.
+        uncapped: The whole rate by importance sampling alone, as a check.
+    """
+
+    chains: int
+    listed: float
+    rest: float
+    listed_by_splitting: float
+    uncapped: float
+
+
+@dataclass(frozen=True)
+class Request:
+    """A piece of work: `function(trials, request)`. `number` is a repeat's, or a first shot's."""
+
+    function: Callable[[Trials, "Request"], Any]
+    payload: Payload
+    seed: int
+    deadline: float
+    number: int = 0
+    survey: Survey | None = None
+
+    def random(self) -> Generator:
+        """Random numbers that no other piece of work shares."""
+        name = f"{self.payload.strong_id} {self.seed} {self.function.__name__} {self.number}"
+        return np.random.default_rng(int.from_bytes(hashlib.sha256(name.encode()).digest(), "big"))
+
+
+def fulfil(request: Request) -> tuple[Any, float]:
+    """A request's result, or None if the deadline came first, and the CPU seconds taken."""
+    with alone_on_first_use(request.payload):
+        began = time.thread_time()
+        try:
+            result = request.function(_latest.trials_for(request), request)
+        except OutOfTimeError:
+            result = None
+    return result, time.thread_time() - began
+
+
+def count_shots(trials: Trials, request: Request) -> Counts:
+    """Sample a block of shots with stim, and decode them."""
+    block = block_of(request.number, request.payload.measurements)
+    shard = Shard(request.payload, f"estimate {request.seed}", request.number, block.stop)
+    failed, kept = trials.decode(*sample_shard(shard, trials.circuit))
+    return Counts(len(kept), int(failed.sum()), int((~kept).sum()))
+
+
+def make_survey(trials: Trials, request: Request) -> Survey:
+    """Try the light fault sets, choose the levels, and run both methods once."""
+    effort, random = _effort(request.payload), request.random()
+    rows, tried_all = light_failures(trials, effort.light_sets)
+    failures = [[fault for fault in row if fault >= 0] for row in rows.tolist()]
+    if tried_all and not failures:
+        return Survey(None, 0, [], can_fail=False)
+    if not failures and not has_logical(trials.model):  # our decoders always explain the events
+        return Survey(None, 0, [], False if isinstance(request.payload.decoder, Decoder) else None)
+    if (chosen := Splitting(trials, effort.chains, random).choose_ladder()) is None:
+        return Survey(None, 0, failures, can_fail=True)
+    ladder, rough = chosen
+    mixture = _latest.mixture_for(request, failures)
+    ratios = _failing_ratios(trials, mixture, effort.chains, random)
+    steady = np.sort(1 / ratios)[:-2].sum() / (_SAMPLES_PER_CHAIN * effort.chains)
+    return Survey(ladder, max(rough, float(steady)), failures, can_fail=True)
+
+
+def run_repeat(trials: Trials, request: Request) -> Repeat:
+    """Later repeats are larger, since a small population can lose the sets that matter."""
+    survey, random = request.survey, request.random()
+    assert survey is not None
+    assert survey.ladder is not None
+    doublings = min(request.number // _REPEATS_PER_DOUBLING, _MOST_DOUBLINGS)
+    chains = _effort(request.payload).chains * 2**doublings
+    mixture = _latest.mixture_for(request, survey.failures)
+    cap = 1 / (32 * _SAMPLES_PER_CHAIN * survey.rough)  # splitting is worth a failure in 32 chains
+    ratios, samples = _failing_ratios(trials, mixture, chains, random), _SAMPLES_PER_CHAIN * chains
+    rate, sets = Splitting(trials, chains, random).run(survey.ladder)
+    unlisted = float(np.mean(cap / (mixture.ratios(sets) + cap))) if sets.count else 0.0
+    return Repeat(
+        chains,
+        listed=float(np.sum(1 / (ratios + cap))) / samples,
+        rest=rate * unlisted,
+        listed_by_splitting=rate * (1 - unlisted),
+        uncapped=float(np.sum(1 / ratios)) / samples,
+    )
+
+
+def forget_circuit() -> None:
+    """Free what this thread keeps of the latest circuit."""
+    _latest.trials = _latest.mixture = None
+
+
+def _effort(payload: Payload) -> _Effort:
+    return _MATCHING if payload.model_form == "edges" else _ANY_DECODER
+
+
+def _failing_ratios(trials: Trials, mixture: Mixture, chains: int, random: Generator) -> Floats:
+    """The likelihood ratios of the sets that fail, among a repeat's samples of the mixture."""
+    found = [np.empty(0)]
+    for _ in range(chains // 64 if mixture.families else 0):
+        sets = mixture.draw(64 * _SAMPLES_PER_CHAIN, random)
+        found.append(mixture.ratios(sets[np.flatnonzero(trials.failing(sets))]))
+    return np.concatenate(found)
+
+
+def _mixture(trials: Trials, failures: list[list[int]], count: int) -> Mixture:
+    """Two thirds for likely logical operators, and a third for the light sets known to fail."""
+    model, families = trials.model, []
+    logicals = likely_logicals(model, 2 * count, _LISTING_STEPS * count, trials.require_time)
+    if len(logicals):
+        weights = log_weights(model, logicals)
+        kept = np.argsort(-weights, kind="stable")[:count]
+        families += [(4.0, Family(model.rates, model.classes, logicals[kept], weights[kept], 0.45))]
+    if rows := [np.array([row], np.int32) for row in failures if max(row) < len(model.rates)]:
+        faults: Supports = padded(rows)
+        classes = np.append(model.classes, -1)[faults].astype(np.int32)
+        apart = (np.diff(np.sort(classes), axis=1) != 0) | (np.sort(classes)[:, 1:] < 0)
+        for groups, parts in (
+            (np.arange(len(model.rates)), faults),
+            (model.classes, np.unique(np.sort(classes[apart.all(axis=1)]), axis=0)),
+        ):
+            weights = np.append(np.log(np.bincount(groups, model.rates)), 0)[parts].sum(axis=1)
+            if len(parts):
+                families.append((1.0, Family(model.rates, groups, parts, weights, 0.9)))
+    return Mixture(model.rates, families)
+
+
+class _Latest(threading.local):
+    """The circuit that this thread worked on last, since setting one up takes seconds."""
+
+    def __init__(self) -> None:
+        self.strong_id = ""
+        self.trials: Trials | None = None
+        self.mixture: tuple[list[list[int]], Mixture] | None = None
+
+    def trials_for(self, request: Request) -> Trials:
+        if self.trials is None or self.strong_id != request.payload.strong_id:
+            self.trials, self.mixture = Trials(request.payload), None
+            self.strong_id = request.payload.strong_id
+        self.trials.begin(request.deadline)
+        return self.trials
+
+    def mixture_for(self, request: Request, failures: list[list[int]]) -> Mixture:
+        assert self.trials is not None
+        if self.mixture is None or self.mixture[0] != failures:
+            count = _effort(request.payload).logicals
+            self.mixture = failures, _mixture(self.trials, failures, count)
+        return self.mixture[1]
+
+
+_latest = _Latest()

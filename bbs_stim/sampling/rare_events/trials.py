@@ -1,0 +1,91 @@
+"""Decoding shots and fault sets in pieces short enough for a deadline and Ctrl-C to act."""
+
+import math
+import time
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from bbs_stim.decoding.problem import Bytes
+from bbs_stim.sampling.rare_events.fault_model import FaultModel, fault_model
+from bbs_stim.sampling.rare_events.fault_sets import FaultSets, Flags
+from bbs_stim.sampling.shards import Payload, circuit_and_decoder, decode_shots
+
+_PIECE_SECONDS = 1.0
+_BITS_AT_ONCE = 2**25
+_REMEMBERED_BYTES = 2**27
+
+
+class OutOfTimeError(Exception):
+    """The deadline has passed."""
+
+
+class Trials:
+    """One circuit and its decoder, to which any shots can be put.
+
+    Attributes:
+        deadline: The `time.time()` after which any call raises `OutOfTimeError`.
+        decodes: How many shots have been decoded.
+    """
+
+    def __init__(self, payload: Payload) -> None:
+        self._payload, self.deadline, self.decodes = payload, math.inf, 0
+        self.circuit, self._decoder = circuit_and_decoder(payload)
+        self._known: dict[bytes, bool] = {}
+        self._piece = 8
+
+    @cached_property
+    def model(self) -> FaultModel:
+        """The circuit's faults."""
+        return fault_model(self.circuit)
+
+    def begin(self, deadline: float) -> None:
+        """Start new work, which must not depend on what this worker did before."""
+        self.deadline, self.decodes, self._known = deadline, 0, {}
+        self._piece = min(self._piece, 64)
+
+    def require_time(self) -> None:
+        """Raise `OutOfTimeError` if the deadline has passed."""
+        if time.time() >= self.deadline:
+            raise OutOfTimeError
+
+    def decode(self, events: Bytes, flips: Bytes) -> tuple[Flags, Flags]:
+        """Which shots fail, and which are kept."""
+        failed, kept = np.zeros((2, len(events)), bool)
+        for piece in self._pieces(len(events)):
+            failed[piece], kept[piece] = decode_shots(
+                self._payload, self._decoder, events[piece], flips[piece]
+            )
+        self.decodes += len(events)
+        return failed, kept
+
+    def failing(self, sets: FaultSets) -> Flags:
+        """Which sets make a shot fail. A shot that was met lately is not decoded again."""
+        size = 1 + _BITS_AT_ONCE // (len(self.model.usual) + 500)
+        if sets.count > size:
+            parts = np.array_split(np.arange(sets.count), sets.count // size + 1)
+            return np.concatenate([self.failing(sets[part]) for part in parts])
+        self.require_time()
+        events, flips = self.model.shots(sets)
+        rows = np.hstack([events, flips])
+        if len(self._known) * (rows.shape[1] + 100) > _REMEMBERED_BYTES:
+            self._known.clear()
+        keys = rows.view(f"V{rows.shape[1]}").ravel().tolist()
+        if new := {key: row for row, key in enumerate(keys) if key not in self._known}:
+            chosen = list(new.values())
+            failed, _ = self.decode(events[chosen], flips[chosen])
+            self._known.update(zip(new, failed.tolist(), strict=True))
+        return np.fromiter(map(self._known.__getitem__, keys), bool, len(keys))
+
+    def _pieces(self, count: int) -> Iterator[slice]:
+        """Slices that each take about a second. Fast decoders work best on many shots at once."""
+        start = 0
+        while start < count:
+            self.require_time()
+            began, size = time.thread_time(), min(self._piece, count - start)
+            yield slice(start, start + size)
+            start += size
+            suitable = int(size * _PIECE_SECONDS / max(time.thread_time() - began, 1e-6))
+            if size == self._piece or suitable < size:
+                self._piece = max(1, min(suitable, 4 * size))
