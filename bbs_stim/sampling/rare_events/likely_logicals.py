@@ -1,39 +1,50 @@
-"""The logical operators through which a circuit is likeliest to fail at low noise."""
+"""The logical operators through which a circuit is likeliest to fail at low noise.
+
+Proving a list complete is out of reach beyond distance 6 or so, and is not needed here. Random
+information sets give operators all over the circuit. The likeliest are then varied, again and
+again, by putting one or two faults in the place of one or two others that flip the same.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix, hstack, triu
 
-from bbs_stim.distance.clusters import grow_clusters
+from bbs_stim.decoding.bases import fingerprints
+from bbs_stim.distance.information_sets import eliminate, light_sums
 from bbs_stim.distance.light_logicals import NO_STOP, central_cut
-from bbs_stim.distance.tanner import Indices, Supports, Tanner, tanner_graph
+from bbs_stim.distance.tanner import Supports, tanner_graph
 from bbs_stim.sampling.rare_events.fault_model import FaultModel
-from bbs_stim.sampling.rare_events.fault_sets import Floats
+from bbs_stim.sampling.rare_events.fault_sets import Floats, list_entries
 
-_STEPS_PER_CALL = 2_000_000  # under a second, since compiled code cannot be interrupted
-_HEAVIEST = 200
+_HEAVIEST = 128
+_INFORMATION_SETS = 300
+_LOOKUPS_AT_ONCE = 100_000
+_ALTERNATIVES = 12  # the likeliest that are tried in the place of one or two faults
 
 
 def likely_logicals(
-    model: FaultModel, limit: int, steps: int, pause: Callable[[], None] = lambda: None
+    model: FaultModel, count: int, pause: Callable[[], None] = lambda: None
 ) -> Supports:
-    """Up to `limit` light logical operators, each a row of the model's classes padded with -1.
+    """Up to `count` logical operators, likeliest first, as rows of classes padded with -1.
 
-    Each separate block is searched for ever heavier ones, until it has its share of `limit` or has
-    taken its share of `steps`. The answer depends on nothing else. `pause` is called often.
+    The answer depends on the model and the count alone. `pause` is called between steps.
     """
-    checks, flips = model.basis_checks[model.likeliest], model.flips[model.likeliest]
-    blocks = connected_components(checks.astype(bool) @ checks.T.astype(bool))[1]
-    observed = np.unique(blocks[flips.getnnz(axis=1) > 0])
-    lists = []
-    for block in observed:
-        classes = np.flatnonzero(blocks == block)
-        graph = tanner_graph(csr_matrix(checks[classes].T), csr_matrix(flips[classes].T))
-        found = _lightest(graph, 1 + limit // len(observed), steps // len(observed), pause)
-        lists.append(np.where(found < 0, -1, classes[found]))
-    return padded(lists)
+    found = _from_information_sets(model, count, pause)
+    if not len(found):
+        return found
+    swaps, varied = _Swaps(model), np.empty(0, np.uint64)
+    while len(varied) < count // 4:
+        pause()
+        keys = _keys(model, found)
+        rows = np.flatnonzero(~np.isin(keys, varied))[: 1 + 2 * _LOOKUPS_AT_ONCE // found.shape[1] ** 2]
+        if not len(rows):
+            break
+        varied = np.append(varied, keys[rows])
+        least = log_weights(model, found[-1:])[0] if len(found) == count else -np.inf
+        found = _likeliest(model, padded([found, swaps.variants(found[rows], least)]), count)
+    return found
 
 
 def has_logical(model: FaultModel) -> bool:
@@ -47,8 +58,8 @@ def log_weights(model: FaultModel, logicals: Supports) -> Floats:
 
     It is the Bhattacharyya bound: the product of 2 sqrt(p (1 - p)) over the operator's classes.
     """
-    chances = -np.expm1(-2 * model.class_rates) / 2
-    return np.asarray(np.append(np.log(4 * chances * (1 - chances)) / 2, 0)[logicals].sum(axis=1))
+    scores = np.log(-np.expm1(-4 * model.class_rates)) / 2
+    return np.asarray(np.append(scores, 0)[logicals].sum(axis=1))
 
 
 def padded(lists: list[Supports]) -> Supports:
@@ -58,34 +69,68 @@ def padded(lists: list[Supports]) -> Supports:
     return np.concatenate([np.empty((0, width), np.int32), *rows]).astype(np.int32)
 
 
-def _lightest(graph: Tanner, limit: int, steps: int, pause: Callable[[], None]) -> Supports:
-    """All the logicals up to some weight, and those of the next that the limits allow."""
-    seeds, lists = central_cut(graph), []
-    for weight in range(1, min(len(graph.labels), _HEAVIEST) + 1):
-        room = limit - sum(map(len, lists))
-        found, used, complete = _of_weight(graph, seeds, weight, limit, steps, pause)
-        lists.append(found[np.random.default_rng(0).permutation(len(found))[:room]])
-        steps -= used
-        if not complete or len(found) >= room:
-            break
-    return padded([each for each in lists if len(each)])
+def _keys(model: FaultModel, rows: Supports) -> NDArray[np.uint64]:
+    numbers = np.append(fingerprints(len(model.class_rates)), np.uint64(0))
+    return np.asarray(numbers[rows].sum(axis=1))
 
 
-def _of_weight(
-    graph: Tanner, seeds: Indices, weight: int, limit: int, steps: int, pause: Callable[[], None]
-) -> tuple[Supports, int, bool]:
-    """Logicals of one weight, the steps taken, and whether they are all that there are.
+def _likeliest(model: FaultModel, rows: Supports, count: int) -> Supports:
+    """The likeliest distinct rows, with no more padding than they need."""
+    rows = rows[np.unique(_keys(model, rows), return_index=True)[1]]
+    rows = rows[np.argsort(-log_weights(model, rows), kind="stable")[:count]]
+    return -np.sort(-rows)[:, : (rows >= 0).sum(axis=1).max(initial=1)]
 
-    Each seed has its share of the steps that are left, so a partial list is spread over them all.
-    """
-    found = np.empty((1 + 16 * limit // max(len(seeds), 4), weight), np.int32)
-    lists, used, complete = [found[:0]], 0, True
-    for seed in range(len(seeds)):
+
+def _from_information_sets(model: FaultModel, count: int, pause: Callable[[], None]) -> Supports:
+    """The likeliest operators of each of many eliminations, which favour the likeliest classes."""
+    checks, flips = model.basis_checks[model.likeliest], model.flips[model.likeliest]
+    graph, random = tanner_graph(csr_matrix(checks.T), csr_matrix(flips.T)), np.random.default_rng(0)
+    scores = np.log(model.class_rates)
+    rows, lists = np.empty((len(scores), min(len(scores), _HEAVIEST)), np.int32), []
+    for trial in range(min(_INFORMATION_SETS, len(scores))):
         pause()
-        share = min(2 * (steps - used) // (len(seeds) - seed + 1), _STEPS_PER_CALL)
-        searched, count, taken = grow_clusters(
-            graph, seeds[: seed + 1], seed, found, share, NO_STOP
+        order = np.argsort(random.normal(-scores, random.uniform(0.3, 1.5))).astype(np.uint32)
+        codewords = eliminate(graph, order[: 4 * checks.shape[1]] if trial % 20 else order, NO_STOP)
+        lists.append(_likeliest(model, rows[: light_sums(codewords, rows, False, False)], 20))
+    return _likeliest(model, padded(lists), count)
+
+
+class _Swaps:
+    """Single classes and pairs that share a detector, sorted by what they flip, likeliest first."""
+
+    def __init__(self, model: FaultModel) -> None:
+        self._model, checks = model, model.basis_checks[model.likeliest].astype(bool)
+        rows = hstack([checks, model.flips[model.likeliest]], format="csr").astype(np.int64)
+        numbers = fingerprints(rows.shape[1])[rows.indices]
+        running = np.bitwise_xor.accumulate(np.append(np.uint64(0), numbers))
+        self._effects = np.append(running[rows.indptr[1:]] ^ running[rows.indptr[:-1]], np.uint64(0))
+        singles = np.arange(rows.shape[0]), np.full(rows.shape[0], -1)
+        items = np.hstack([singles, triu(checks @ checks.T, 1).nonzero()]).T.astype(np.int32)
+        effects, weights = self._effect_of(items), log_weights(model, items)
+        order = np.lexsort((-weights, effects))
+        self._items, self._weights = items[order], weights[order]
+        self._sorted, starts = np.unique(effects[order], return_index=True)
+        self._starts = np.append(starts, len(order))
+
+    def variants(self, logicals: Supports, least: float) -> Supports:
+        """What one swap makes of these operators, where its log weight is above `least`."""
+        wider = np.pad(logicals, [(0, 0), (0, 1)], constant_values=-1)
+        places = np.transpose(np.triu_indices(wider.shape[1], 1))
+        old = wider[:, places].reshape(-1, 2)
+        effects = self._effect_of(old)
+        lists = np.searchsorted(self._sorted, effects) % len(self._sorted)
+        once = (old[:, 1] >= 0) | np.tile(places[:, 1] == logicals.shape[1], len(logicals))
+        known = np.flatnonzero((self._sorted[lists] == effects) & once & (old[:, 0] >= 0))
+        which, at = list_entries(self._starts, lists[known])
+        row, place = np.divmod(known, len(places))
+        others = log_weights(self._model, logicals)[row] - log_weights(self._model, old[known])
+        good = (others[which] + self._weights[at] > least) & (
+            at < self._starts[lists[known]][which] + _ALTERNATIVES
         )
-        lists.append(found[:count][found[:count, -1] >= 0])
-        used, complete = used + taken, complete and searched > seed
-    return np.concatenate(lists), used, complete
+        variants = wider[row[which[good]]]
+        np.put_along_axis(variants, places[place[which[good]]], self._items[at[good]], axis=1)
+        variants.sort()
+        return variants[((np.diff(variants) != 0) | (variants[:, 1:] < 0)).all(axis=1)]
+
+    def _effect_of(self, pairs: Supports) -> NDArray[np.uint64]:
+        return self._effects[pairs[:, 0]] ^ self._effects[pairs[:, 1]]

@@ -44,8 +44,7 @@ class _Effort(NamedTuple):
 
 
 _MATCHING = _Effort(chains=256, light_sets=2_000_000, logicals=10_000)
-_ANY_DECODER = _Effort(chains=128, light_sets=200_000, logicals=200_000)
-_LISTING_STEPS = 300  # for each logical operator wanted
+_ANY_DECODER = _Effort(chains=128, light_sets=200_000, logicals=100_000)
 
 
 class Counts(NamedTuple):
@@ -187,11 +186,9 @@ def _failing_ratios(trials: Trials, mixture: Mixture, chains: int, random: Gener
 def _mixture(trials: Trials, failures: list[list[int]], count: int) -> Mixture:
     """Two thirds for likely logical operators, and a third for the light sets known to fail."""
     model, families = trials.model, []
-    logicals = likely_logicals(model, 2 * count, _LISTING_STEPS * count, trials.require_time)
-    if len(logicals):
+    if len(logicals := likely_logicals(model, count, trials.require_time)):
         weights = log_weights(model, logicals)
-        kept = np.argsort(-weights, kind="stable")[:count]
-        families += [(4.0, Family(model.rates, model.classes, logicals[kept], weights[kept], 0.45))]
+        families.append((4.0, Family(model.rates, model.classes, logicals, weights, 0.45)))
     if rows := [np.array([row], np.int32) for row in failures if max(row) < len(model.rates)]:
         faults: Supports = padded(rows)
         classes = np.append(model.classes, -1)[faults].astype(np.int32)
