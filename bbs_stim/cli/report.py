@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from bbs_stim.cli import options
 
-Files = Annotated[list[Path], Argument(help="CSV files from `bbs-stim sweep` or from sinter.")]
+Files = Annotated[list[Path], Argument(help="Files from `sweep`, `estimate` or sinter.")]
 Strength = Annotated[
     float | None, Option("-p", help="Your noise strength, at which to compare with the baseline.")
 ]

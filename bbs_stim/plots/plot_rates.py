@@ -17,12 +17,13 @@ from bbs_stim.plots.rate_styles import (
     add_key,
     draw_estimate,
     log_axes,
+    mark_estimated,
     ratio_text,
     rounds_note,
     styles_of,
 )
 from bbs_stim.rates.curves import CORRELATED_MATCHING, Curve
-from bbs_stim.rates.error_rates import UNIT_NAMES, Results
+from bbs_stim.rates.error_rates import UNIT_NAMES, Rate, Results
 from bbs_stim.rates.fits import PowerLaw, refusal_at
 from bbs_stim.rates.intervals import any_of
 from bbs_stim.rates.noise_rates import describe
@@ -49,7 +50,7 @@ def plot_rates(
     """Draw error rates against p, with 95% intervals, in a row of its own for each noise model.
 
     Args:
-        results: CSV files, `sinter.TaskStats`, or a selection from `read_rates`.
+        results: Files, `sinter.TaskStats`, estimates, or a selection from `read_rates`.
         out: A .png, .svg or .pdf file to write.
         per: "logical" (per logical qubit per round), "round" (for the whole block) or "shot".
             A panel whose labels do not allow it takes the next of these, and its axis says so.
@@ -68,7 +69,7 @@ def plot_rates(
             "task with its p, or use `report` for a table."
         )
     if unplaced := sum(
-        r.p is None or not r.shots or bool(basis and not r.basis) for r in summary.rates
+        r.p is None or not r.is_known or bool(basis and not r.basis) for r in summary.rates
     ):
         needs = "a label p, " + "a basis, " * bool(basis) + "or any kept shot"
         warnings.warn(f"Left out {unplaced} of the rates, for lack of {needs}.", stacklevel=2)
@@ -101,7 +102,8 @@ def _draw_curves(axes: Axes, styles: dict[Curve, Style], summary: Summary, asked
     for curve, style in styles.items():
         patches = shared_k if curve.is_baseline else 1
         label = _legend(curve, patches) + f", {curve.basis or 'no basis'}" * (len(bases) > 1)
-        _draw_curve(axes, curve, style, label + ratios.get(curve, ""), per, patches)
+        others = [r for r in summary.rates if _is_beside(r, curve)]
+        _draw_curve(axes, curve, others, style, label + ratios.get(curve, ""), per, patches)
         fit = summary.fits.get(curve)
         p = summary.p
         if fit and p and p < fit.lowest and not fit.refusal(p) and per != "shot":
@@ -140,13 +142,25 @@ def _rate_axis(curves: list[Curve], per: str, asked: str) -> str:
     return "\n".join([UNITS[per] + rounds_note(curves), *textwrap.wrap("; ".join(notes), 48)])
 
 
-def _draw_curve(axes: Axes, curve: Curve, style: Style, label: str, per: str, patches: int) -> None:
+def _is_beside(rate: Rate, curve: Curve) -> bool:
+    """Whether it is an estimate where the curve has counts, or the other way round."""
+    point = curve.points.get(rate.p or 0)
+    same = (rate.experiment, rate.basis) == (curve.experiment, curve.basis)
+    return same and rate.is_known and point is not None and point.estimated != rate.estimated
+
+
+def _draw_curve(
+    axes: Axes, curve: Curve, beside: list[Rate], style: Style, label: str, per: str, patches: int
+) -> None:
     line = []
-    for p, rate in curve.points.items():
+    for rate in (*curve.rates, *beside):
+        p = rate.p or 0
         estimate = rate.per(per).through(lambda one: any_of(one, patches))
         saturated = rate.saturated and per != "shot"
         draw_estimate(axes, p, estimate, style, saturated=saturated)
-        if rate.errors and not saturated:
+        if rate.estimated and estimate.best and not saturated:
+            mark_estimated(axes, p, estimate.best, style)
+        if estimate.best and not saturated and rate in curve.rates:
             line.append((p, estimate.best))
     axes.plot(*np.reshape(line, (-1, 2)).T, label=label, **style.of_line())
 

@@ -25,6 +25,7 @@ _KEY: dict[str, dict[str, Any]] = {
     "upper limit": {"marker": "v", "linestyle": "", "markerfacecolor": "white"},
     "lower limit": {"marker": "^", "linestyle": "", "markerfacecolor": "white"},
     "extrapolation": {"linestyle": "--", "marker": "o", "markerfacecolor": "white"},
+    "estimated": {"marker": "o", "linestyle": "", "markerfacecolor": "none", "markersize": 10},
 }
 
 
@@ -93,6 +94,11 @@ def draw_estimate(
         axes.plot([x, x], ends, **style.of_line() | bar)
 
 
+def mark_estimated(axes: Axes, x: float, y: float, style: Style) -> None:
+    """A ring round a point that comes from `estimate_rate`, and not from counted shots."""
+    axes.plot(x, y, color=style.color, gid="estimated", **_KEY["estimated"])
+
+
 def log_axes(axes: Axes, x_label: str, y_label: str) -> None:
     """Logarithmic axes over what has been drawn, with plain numbers along the bottom."""
     axes.set(xscale="log", yscale="log", xlabel=x_label, ylabel=y_label)
@@ -111,7 +117,7 @@ def add_key(row: Sequence[Axes]) -> None:
     handles, labels = row[0].get_legend_handles_labels()
     used = {line.get_gid() for axes in row for line in axes.lines}
     for kind in (kind for kind in _KEY if kind in used):
-        handles.append(Line2D([], [], color=INK, linewidth=1, markersize=5, **_KEY[kind]))
+        handles.append(Line2D([], [], color=INK, linewidth=1, **{"markersize": 5, **_KEY[kind]}))
         labels.append(kind)
     row[-1].legend(
         handles,

@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass, field
 
 from bbs_stim.errors import InputError, require_choice
-from bbs_stim.rates.error_rates import Rate
+from bbs_stim.rates.error_rates import Rate, better
 from bbs_stim.rates.experiments import Experiment
 from bbs_stim.rates.names import names_of
 from bbs_stim.rates.noise_rates import NoiseRates
@@ -46,18 +46,18 @@ def curves_of(rates: list[Rate], basis: str | None = None) -> list[Curve]:
         raise InputError("These results hold no shots yet. Run a sweep first.")
     points: dict[tuple[Experiment, str | None], dict[float, Rate]] = {}
     for rate in rates:
-        if not (rate.p and rate.shots):
+        if not (rate.p and rate.is_known):
             continue
         curve = points.setdefault((rate.experiment, rate.basis), {})
-        if rate.p in curve and rate.basis != "XZ":
+        other = curve.get(rate.p, rate)
+        if other is not rate and rate.basis != "XZ" and not (rate.estimated or other.estimated):
             warnings.warn(
                 f"Two tasks for {names_of([rate.experiment])[rate.experiment]!r} have the same "
                 "labels, but may have different circuits or noise. They are not pooled: curves "
                 "use the one with more shots.",
                 stacklevel=3,
             )
-        if rate.shots >= curve.get(rate.p, rate).shots:
-            curve[rate.p] = rate
+        curve[rate.p] = better(other, rate)
     if basis is None:
         kept = [(e, b) for e, b in points if b in ("XZ", None) or (e, "XZ") not in points]
         if any(points[e, b].keys() - points[e, "XZ"].keys() for e, b in points.keys() - kept):

@@ -17,6 +17,8 @@ from bbs_stim.sampling.code_labels import faults_to_fail
 
 FEWEST_ERRORS = 5
 """The logarithm of a smaller count is too far from normal to be fitted."""
+WIDEST_ESTIMATE = 7
+"""About the ratio of the ends of such a count's interval."""
 FITTED_POINTS = 3
 HIGHEST_FITTED_SHOT_RATE = 0.25
 WIDEST_STEP = 2.01
@@ -26,7 +28,7 @@ FURTHEST_FACTOR = 10
 MOST_DECADES = 4
 """How far below the measured rates one is extrapolated, in p or in distance."""
 
-Source = Literal["measured", "interpolated", "extrapolated"]
+Source = Literal["measured", "estimated", "interpolated", "extrapolated"]
 RateAndSource = tuple[Estimate, Source]
 
 
@@ -155,8 +157,12 @@ def _extended(fit: PowerLaw, p: float) -> Estimate:
 
 
 def usable(curve: Curve) -> dict[float, Rate]:
-    """The points that have enough errors to be fitted, and are short of saturation."""
-    return {p: r for p, r in curve.points.items() if r.errors >= FEWEST_ERRORS and not r.saturated}
+    """The points that are known well enough to be fitted, and are short of saturation."""
+    return {p: r for p, r in curve.points.items() if _well_known(r) and not r.saturated}
+
+
+def _well_known(rate: Rate) -> bool:
+    return rate.spread <= WIDEST_ESTIMATE if rate.estimated else rate.errors >= FEWEST_ERRORS
 
 
 def far_apart(strengths: Iterable[float], p: float) -> bool:
@@ -187,6 +193,8 @@ def _unscaled_noise(curve: Curve, fitted: list[float]) -> str | None:
     """A rate is a power of p only if all the noise vanishes in proportion to p."""
     if curve.experiment.is_foreign:
         return "we did not build its circuit, so its noise and circuit distance are not on record"
+    if curve.experiment.other_labels.get("calibration") == "fixed":
+        return "its device's calibration is not scaled by p (see reference_p)"
     if not is_custom(curve.experiment.noise):
         return None
     if names := out_of_proportion(curve.noise_rates):
@@ -227,8 +235,8 @@ def rate_at(curve: Curve, p: float) -> RateAndSource | None:
         if math.isclose(strength, p, rel_tol=1e-5) and not rate.saturated:
             seen = rate.per("logical")
             agrees = modelled and seen.low <= modelled[0].high and modelled[0].low <= seen.high
-            if rate.errors >= FEWEST_ERRORS or not agrees:
-                return seen, "measured"
+            if _well_known(rate) or not agrees:
+                return seen, "estimated" if rate.estimated else "measured"
     return modelled
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from scipy.special import betaincinv
+from bbs_stim.sampling.binomial import binomial_limits
 
 TAIL = 0.025
 SIGMAS = 1.959964
@@ -44,13 +44,7 @@ def binomial_estimate(errors: int, shots: int) -> Estimate:
     >>> print(binomial_estimate(0, 1000))
     < 3.68e-3
     """
-    low = float(betaincinv(errors, shots - errors + 1, TAIL)) if errors else 0.0
-    high = float(betaincinv(errors + 1, shots - errors, 1 - TAIL)) if errors < shots else 1.0
-    best = errors / max(shots, 1)
-    if min(errors, shots - errors) > 10**13:  # scipy loses accuracy, and the count is normal
-        reach = SIGMAS * math.sqrt(best * (1 - best) / shots)
-        low, high = best - reach, best + reach
-    return Estimate(best, low, high)
+    return Estimate(errors / max(shots, 1), *binomial_limits(errors, shots, TAIL))
 
 
 def any_of(probability: float, tries: float) -> float:

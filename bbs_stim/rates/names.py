@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 
 from bbs_stim.rates.experiments import Experiment
-from bbs_stim.sampling.code_labels import digest
+from bbs_stim.sampling.tasks import digest
 from bbs_stim.tables import printable
 
 _FOREIGN_FIELDS = ("code", "n", "k", "d", "qubits", "rounds", "observables", "noise", "decoder")

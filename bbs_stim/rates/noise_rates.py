@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, TypeAlias
 
-from bbs_stim.circuits.noise import Noise
+from bbs_stim.circuits.noise import SETTINGS, Noise
 
 NoiseRates: TypeAlias = dict[str, Any]
 """The fields of a `Noise` that differ from their defaults."""
 
 _DEFAULTS: NoiseRates = {field.name: field.default for field in fields(Noise)}
-_NOT_RATES = ("gates", "length_growth")
+_NOT_RATES = ("gates", *SETTINGS)
 
 
 def is_custom(noise: object) -> bool:
@@ -53,7 +53,7 @@ def describe(by_p: Mapping[float, NoiseRates]) -> str:
     for name, values in _by_field(by_p).items():
         p, value = max(values.items())
         if _constant(values):
-            parts.append(f"{name}={value}" if name == "gates" else f"{name}={value:g}")
+            parts.append(f"{name}={value}" if isinstance(value, str | bool) else f"{name}={value:g}")
         elif name not in _NOT_RATES and _proportional(values):
             parts.append(f"{name}={value / p:g}p".replace("=1p", "=p"))
         else:

@@ -68,7 +68,7 @@ def summarize_rates(
     """Find the thresholds, pseudo-thresholds and sub-threshold fits in any sinter results.
 
     Args:
-        results: CSV files, `sinter.TaskStats`, or a selection from `read_rates`.
+        results: Files, `sinter.TaskStats`, estimates, or a selection from `read_rates`.
         p: Your noise strength, at which to compare each code with the surface-code baseline.
         target: The rate per logical qubit per round that you need. Without one, the surface code
             must match each code's own rate.

@@ -28,6 +28,8 @@ def rates_text(rates: list[Rate]) -> str:
         "Logical error rates, with 95% intervals. XZ is a failure in either basis.\n"
         "Rates per round come from memories of the rounds stated, and can be higher in longer ones."
     ]
+    if any(rate.estimated for rate in rates):
+        sections[0] += "\nRates marked as estimated come from `estimate`, and not from counted shots."
     for e, group in groupby(rates, lambda rate: rate.experiment):
         own = list(group)
         sections.append(_table(_title(e, names[e]), _rate_rows(e, own)))
@@ -143,7 +145,7 @@ def _rate_rows(e: Experiment, rates: list[Rate]) -> list[Row]:
         headings["round"] += " if k = 1"
     if postselected := any(rate.discards for rate in rates):
         headings["shot"] = "per kept shot"
-    ambiguous = len({(rate.p, rate.basis) for rate in rates}) < len(rates)
+    ambiguous = len({(rate.p, rate.basis, rate.estimated) for rate in rates}) < len(rates)
     custom = any(rate.noise_rates for rate in rates)
     return [
         {
@@ -151,9 +153,11 @@ def _rate_rows(e: Experiment, rates: list[Rate]) -> list[Row]:
             "p": None if rate.p is None else f"{rate.p:g}",
             "basis": rate.basis,
             "discards": f"{rate.discards:,}" if postselected else None,
-            "kept shots" if postselected else "shots": f"{rate.shots:,}",
-            "errors": f"{rate.errors:,}",
-            **{headings[unit]: rate.text(unit) if rate.shots else None for unit in units},
+            "kept shots" if postselected else "shots": (
+                "estimated" if rate.estimated else f"{rate.shots:,}"
+            ),
+            "errors": None if rate.estimated else f"{rate.errors:,}",
+            **{headings[unit]: rate.text(unit) if rate.is_known else None for unit in units},
             "noise rates": _noise_cell(rate) if custom else None,
         }
         for rate in rates
@@ -181,6 +185,7 @@ def _fit_cells(fit: PowerLaw | None) -> Row:
 def _saving_cells(saving: Saving, target: float | None) -> Row:
     e = saving.curve.experiment
     rate = f"{saving.rate or 'out of reach'}{' *' * (saving.source == 'extrapolated')}"
+    rate += " estimated" * (saving.source == "estimated")
     distance = ratio = "-"
     if saving.matching_distance is not None:
         mark = " *" * (saving.surface_source == "extrapolated")
