@@ -8,6 +8,7 @@ from bbs_stim.plots.rate_styles import (
     Style,
     draw_estimate,
     log_axes,
+    mark_estimated,
     ratio_text,
     rounds_note,
 )
@@ -60,6 +61,8 @@ def _draw_code(axes: Axes, curve: Curve, style: Style, p: float) -> Point | None
     if source == "extrapolated":
         marks |= {"markerfacecolor": "white", "gid": "extrapolation"}
     axes.plot(cost, rate.best, linestyle="", **marks)
+    if source == "estimated":
+        mark_estimated(axes, cost, rate.best, style)
     return cost, rate.best
 
 

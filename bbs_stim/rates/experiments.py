@@ -68,6 +68,14 @@ class Experiment:
         return dict(json.loads(self.settings))
 
     @property
+    def family_settings(self) -> str:
+        """`settings`, less the methods that a decoder chooses by a model's size, such as windows."""
+        labels = json.loads(self.settings)
+        if isinstance(labels.get("settings"), dict):
+            labels["settings"].pop("methods", None)
+        return json.dumps(labels, sort_keys=True)
+
+    @property
     def unit(self) -> str:
         """The finest rate that its labels allow: per "logical" qubit, "round" or "shot"."""
         if self.rounds is None:

@@ -35,7 +35,7 @@ class Saving:
 
     Attributes:
         rate: The code's rate, if the data reach that p.
-        source: Whether that was measured, interpolated or extrapolated.
+        source: Whether that was measured, estimated, interpolated or extrapolated.
         meets_target: Whether its best estimate is at or under the target, if that can be told.
         matching_distance: The distance, not a whole number, at which the surface code would
             have the target rate, or without a target the code's own.
@@ -122,7 +122,7 @@ def baseline_for(curve: Curve, curves: list[Curve]) -> list[Curve]:
         if other.is_baseline and e.d and (e.noise, other.basis) == (own.noise, curve.basis):
             for duration in _durations(e):
                 if duration in _durations(own):
-                    series.setdefault((e.decoder, e.settings, duration), {})[e.d] = other
+                    series.setdefault((e.decoder, e.family_settings, duration), {})[e.d] = other
     return max(
         ([by_distance[d] for d in sorted(by_distance)] for by_distance in series.values()),
         key=lambda each: (len(each) > 1, _likeness(own, each[0].experiment), len(each)),

@@ -98,6 +98,7 @@ def _families(curves: list[Curve]) -> Iterator[list[Curve]]:
 
 def _without_size(e: Experiment) -> Experiment:
     e = replace(e, n=None, d=None, qubits=None, rounds=None, faults_to_fail=None)
+    e = replace(e, settings=e.family_settings)
     if not e.is_foreign:  # its family stands for the code's name and circuit
         return replace(e, code=None, circuit=None)
     others = {key: value for key, value in e.other_labels.items() if key not in _OTHER_SIZE_LABELS}

@@ -15,6 +15,7 @@ import numpy as np
 import sinter
 import stim
 
+from bbs_stim.decoding.base import Decoder
 from bbs_stim.decoding.identity import decoder_settings
 from bbs_stim.decoding.needs import Needs, error_model, needs_of, require_decodable
 from bbs_stim.errors import InputError
@@ -52,7 +53,10 @@ def job_of(labelled: sinter.Task, decoder: ChosenDecoder) -> Job:
     given = labelled.detector_error_model
     model = error_model(labelled.circuit, decoder.needs.errors) if given is None else given
     require_decodable(decoder.name, decoder.needs, model)
-    labels = _with_labels(labelled.json_metadata, settings=decoder.settings)
+    settings = decoder.settings
+    if isinstance(decoder.decoder, Decoder) and isinstance(settings, dict):
+        settings = settings | decoder.decoder.settings_for(model)
+    labels = _with_labels(labelled.json_metadata, settings=settings)
     task = _edited(labelled, decoder=decoder.name, detector_error_model=model, json_metadata=labels)
     return Job(task, decoder, model_was_given=given is not None)
 
