@@ -18,7 +18,8 @@ def command(
     tasks: TaskOptions,
     experiment: options.ExperimentOptions,
     precision: Annotated[
-        float, Option(metavar="FACTOR", help="Stop when the interval's ends are within this factor.")
+        float,
+        Option(metavar="FACTOR", help="Stop when the interval's ends are within this factor."),
     ] = 2.0,
     timeout: Annotated[float, Option(help="Or after so long on one rate. inf is no limit.")] = 1800,
     seed: Annotated[int | None, Option(help="Makes the answers repeatable.")] = None,

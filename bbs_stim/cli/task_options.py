@@ -85,8 +85,8 @@ class TaskOptions:
             raise InputError("Postselection is for your own circuits: give --circuits.")
         if self.metadata_func != "auto":
             raise InputError(
-                "--metadata-func can only be auto, since no code is run from the command line. Name "
-                "the files as d=5,p=0.001.stim, or give labelled sinter.Tasks in Python."
+                "--metadata-func can only be auto, since no code is run from the command line. "
+                "Name the files as d=5,p=0.001.stim, or give labelled sinter.Tasks in Python."
             )
         if not sizes:
             options.require_upright(*normals)

@@ -157,7 +157,9 @@ def _estimated(estimate: RateEstimate) -> Rate:
 
 
 def _measured(stats: sinter.TaskStats) -> Rate:
-    return _converted(stats, binomial_estimate(int(stats.errors), int(stats.shots - stats.discards)))
+    return _converted(
+        stats, binomial_estimate(int(stats.errors), int(stats.shots - stats.discards))
+    )
 
 
 def _converted(stats: sinter.TaskStats, per_shot: Estimate) -> Rate:

@@ -69,7 +69,7 @@ class Experiment:
 
     @property
     def family_settings(self) -> str:
-        """`settings`, less the methods that a decoder chooses by a model's size, such as windows."""
+        """`settings`, less the methods that depend on a model's size, such as windows."""
         labels = json.loads(self.settings)
         if isinstance(labels.get("settings"), dict):
             labels["settings"].pop("methods", None)

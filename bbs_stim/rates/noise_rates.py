@@ -53,7 +53,9 @@ def describe(by_p: Mapping[float, NoiseRates]) -> str:
     for name, values in _by_field(by_p).items():
         p, value = max(values.items())
         if _constant(values):
-            parts.append(f"{name}={value}" if isinstance(value, str | bool) else f"{name}={value:g}")
+            parts.append(
+                f"{name}={value}" if isinstance(value, str | bool) else f"{name}={value:g}"
+            )
         elif name not in _NOT_RATES and _proportional(values):
             parts.append(f"{name}={value / p:g}p".replace("=1p", "=p"))
         else:

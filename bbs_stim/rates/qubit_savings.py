@@ -204,7 +204,9 @@ def _saving(curve: Curve, baseline: list[Curve], p: float, target: float | None)
 def _too_far(baseline: list[Curve], largest: int, distance: float, goal: float) -> str | None:
     if distance > FURTHEST_DISTANCE * largest:
         return f"that takes over {FURTHEST_DISTANCE} times the largest distance in reach, {largest}"
-    lowest = min(rate.per("logical").best for c in baseline for rate in c.rates if rate.per_shot.best)
+    lowest = min(
+        rate.per("logical").best for c in baseline for rate in c.rates if rate.per_shot.best
+    )
     if goal < lowest / 10**MOST_DECADES:
         return f"that is over {MOST_DECADES} decades below its lowest measured rate"
     return None

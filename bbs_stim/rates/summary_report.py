@@ -29,7 +29,9 @@ def rates_text(rates: list[Rate]) -> str:
         "Rates per round come from memories of the rounds stated, and can be higher in longer ones."
     ]
     if any(rate.estimated for rate in rates):
-        sections[0] += "\nRates marked as estimated come from `estimate`, and not from counted shots."
+        sections[0] += (
+            "\nRates marked as estimated come from `estimate`, and not from counted shots."
+        )
     for e, group in groupby(rates, lambda rate: rate.experiment):
         own = list(group)
         sections.append(_table(_title(e, names[e]), _rate_rows(e, own)))

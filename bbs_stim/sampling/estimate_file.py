@@ -14,7 +14,7 @@ from bbs_stim.formats.json_text import parse_object, require_keys, require_text
 from bbs_stim.formats.locks import exclusive_use
 from bbs_stim.formats.text import as_path, naming_in_errors, read_text
 from bbs_stim.sampling.rare_events.evidence import Evidence
-from bbs_stim.sampling.rare_events.repeats import Counts, Repeat, Survey
+from bbs_stim.sampling.rare_events.repeats import CUTS, Counts, Repeat, Survey
 from bbs_stim.sampling.rare_events.splitting import Ladder, Level
 
 FORMAT, VERSION = "bbs-stim estimates", 1
@@ -188,10 +188,7 @@ def _evidence(record: dict[str, Any]) -> Evidence:
         direct = Counts(
             shots, *(require_integer("a count", n, 0, shots) for n in work["direct"][1:])
         )
-        repeats = [
-            Repeat(require_integer("chains", chains, 1, 2**30), *map(_amount, values))
-            for chains, *values in work["repeats"]
-        ]
+        repeats = [_repeat(*values) for values in work["repeats"]]
         survey = work["survey"] and _survey(**work["survey"])
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise InputError(
@@ -200,7 +197,14 @@ def _evidence(record: dict[str, Any]) -> Evidence:
     return Evidence(_seed(record), direct, survey, repeats, record["seconds"])
 
 
-def _survey(ladder: Any, rough: Any, failures: Any, can_fail: Any) -> Survey:
+def _repeat(chains: Any, listed: Any, rest: Any, by_splitting: Any) -> Repeat:
+    if not len(listed) == len(rest) == len(CUTS):
+        raise ValueError(f"a repeat has {len(CUTS)} cuts")
+    size = require_integer("chains", chains, 1, 2**30)
+    return Repeat(size, [*map(_amount, listed)], [*map(_amount, rest)], _amount(by_splitting))
+
+
+def _survey(ladder: Any, rough: Any, failures: Any, can_fail: Any, well_listed: Any) -> Survey:
     faults = [[require_integer("a fault", f, 0, 2**31 - 1) for f in row] for row in failures]
     if ladder is None:
         return Survey(None, 0, faults, can_fail)
@@ -209,7 +213,8 @@ def _survey(ladder: Any, rough: Any, failures: Any, can_fail: Any) -> Survey:
     if powers != sorted(powers) or powers[-1] != 1 or not all(faults):
         raise ValueError("the powers must ascend to 1, and no failing set is empty")
     top = require_number("the top fraction", ladder[1], 1e-4, 1)
-    return Survey(Ladder(levels, top), require_number("rough", rough, 1e-300), faults, can_fail)
+    rate = require_number("rough", rough, 1e-300)
+    return Survey(Ladder(levels, top), rate, faults, can_fail, bool(well_listed))
 
 
 def _amount(value: Any) -> float:

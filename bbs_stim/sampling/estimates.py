@@ -191,7 +191,7 @@ class _Run:
         texts = {
             "direct": f"{errors:,} errors in {shots:,} direct shots",
             "survey": "trying light fault sets, listing logical operators and choosing levels",
-            "repeats": f"repeat {len(self._evidence.repeats) + 1}, {self._estimate()}",
+            "repeats": f"repeat {len(self._evidence.repeats) + 1}; so far {self._estimate()}",
         }
         return f"{self._prefix or 'Estimating'}: {texts.get(stage or '', 'done')}"
 

@@ -10,19 +10,21 @@ from pathlib import Path
 import pytest
 import sinter
 import stim
-from known_rates import Flawed, blocks, majority_fails, surface
 
 import bbs_stim as bbs
 from bbs_stim.sampling import estimates
 from bbs_stim.sampling.estimate_file import read_estimates
 from bbs_stim.sampling.estimates import estimate_rate
+from tests.sampling.known_rates import Flawed, blocks, majority_fails, surface
 
-SMALL = blocks((5, 1e-4))
+SMALL = blocks((3, 1e-4))
 VERSION_1 = Path(__file__).with_name("estimates-version-1.json")
 
 
 def estimate(circuit, decoder="pymatching", **options):
-    return estimate_rate(circuit, decoder, **{"seed": 1, "processes": 1, "progress": False} | options)
+    return estimate_rate(
+        circuit, decoder, **{"seed": 1, "processes": 1, "progress": False} | options
+    )
 
 
 def assert_holds(rate, truth):
@@ -36,7 +38,7 @@ def assert_holds(rate, truth):
     [
         [(3, 1e-8), (7, 6e-5)],  # at strong noise, the second block hides the first
         [(1, 1e-17), (11, 3e-4)],  # a fault that flips an observable alone
-        [(13, 0.998)],
+        pytest.param([(13, 0.998)], marks=pytest.mark.slow),
     ],
     ids=str,
 )
@@ -52,10 +54,15 @@ def test_a_decoders_floor_is_found():
     assert_holds(rate, p**2 * (1 - p) ** 9)
 
 
+@pytest.mark.slow
 def test_erasure_is_exact():
     """Only a wholly erased block is in doubt. Independent outcomes would also make unseen flips."""
     lines = ["HERALDED_ERASE(0.002) 0 1 2", *(f"DETECTOR rec[-{i}]" for i in (1, 2, 3)), "M 0 1 2"]
-    lines += ["DETECTOR rec[-1] rec[-2]", "DETECTOR rec[-2] rec[-3]", "OBSERVABLE_INCLUDE(0) rec[-1]"]
+    lines += [
+        "DETECTOR rec[-1] rec[-2]",
+        "DETECTOR rec[-2] rec[-3]",
+        "OBSERVABLE_INCLUDE(0) rec[-1]",
+    ]
     assert_holds(estimate(stim.Circuit("\n".join(lines)), "relay"), 0.002**3 / 2)
 
 

@@ -52,7 +52,7 @@ class Estimation:
         return "direct" if evidence.survey.can_fail or evidence.direct.errors else None
 
     def advance(self, workers: Workers, changed: Callable[[], None], last_start: float) -> None:
-        """Work until the end, starting nothing after `last_start`. Call `changed` on each result."""
+        """Work to the end, starting nothing after `last_start`. Call `changed` on each result."""
         while (stage := self.stage) and time.time() < last_start:
             for result in self._in_order(workers, self._requests(stage), last_start):
                 self._record(stage, result)

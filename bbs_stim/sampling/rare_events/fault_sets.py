@@ -6,6 +6,7 @@ the same distribution at lower rates, and joining two sets gives it at the sum o
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -15,8 +16,6 @@ from scipy.sparse import csr_matrix
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-
-RANKS = 2**24
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,7 @@ class FaultSets:
     @classmethod
     def of(cls, count: int, owners: Integers, faults: Integers, random: Generator) -> "FaultSets":
         """These entries, with random ranks."""
-        return cls(count, owners, faults, random.integers(RANKS, size=len(faults)))
+        return cls(count, owners, faults, random.integers(2**62, size=len(faults)))
 
     @classmethod
     def drawn(cls, rates: Floats, scales: Floats, random: Generator) -> "FaultSets":
@@ -55,13 +54,18 @@ class FaultSets:
             np.concatenate([batch.ranks for batch in batches]),
         )
 
+    @cached_property
+    def starts(self) -> Integers:
+        """Set i has the entries from `starts[i]` up to `starts[i + 1]`."""
+        return np.append(0, np.cumsum(np.bincount(self.owners, minlength=self.count)))
+
     def entries(self, chosen: Flags | Integers) -> "FaultSets":
         """The same number of sets, with only the chosen entries."""
         return FaultSets(self.count, self.owners[chosen], self.faults[chosen], self.ranks[chosen])
 
     def __getitem__(self, chosen: Integers) -> "FaultSets":
         """The sets with these numbers, which may repeat."""
-        owners, at = list_entries(np.searchsorted(self.owners, np.arange(self.count + 1)), chosen)
+        owners, at = list_entries(self.starts, chosen)
         return FaultSets(len(chosen), owners, self.faults[at], self.ranks[at])
 
     def __or__(self, other: "FaultSets") -> "FaultSets":
@@ -86,7 +90,7 @@ class RowSampler:
     """Draws a column from given rows of a matrix, in proportion to the row's entries."""
 
     def __init__(self, weights: "csr_matrix[np.float64]") -> None:
-        self.totals: Floats = weights @ np.ones(weights.shape[1])
+        self.totals: Floats = np.asarray(weights.sum(axis=1)).ravel()
         self._starts, self._columns = weights.indptr, weights.indices.astype(np.int64)
         shares = weights.data / np.repeat(self.totals, np.diff(weights.indptr))
         self._bounds = np.append(0, np.cumsum(shares))
@@ -95,4 +99,4 @@ class RowSampler:
         """A column of each of these rows, none of which may be empty."""
         first, end = self._starts[rows], self._starts[rows + 1]
         found = np.searchsorted(self._bounds, self._bounds[first] + random.random(len(rows))) - 1
-        return self._columns[np.clip(found, first, end - 1)]
+        return self._columns.take(np.clip(found, first, end - 1))

@@ -12,6 +12,7 @@ from numpy.random import Generator
 from scipy.sparse import csr_matrix
 from scipy.special import logsumexp
 
+from bbs_stim.compiled import compiled
 from bbs_stim.distance.tanner import Supports
 from bbs_stim.sampling.rare_events.fault_sets import (
     FaultSets,
@@ -20,8 +21,6 @@ from bbs_stim.sampling.rare_events.fault_sets import (
     RowSampler,
     list_entries,
 )
-
-_TERMS_AT_ONCE = 2**22
 
 
 class Family:
@@ -43,10 +42,11 @@ class Family:
         used, count = parts >= 0, len(self._members.totals)
         entries = np.ones(used.sum()), parts[used], np.append(0, np.cumsum(used.sum(axis=1)))
         self._parts = csr_matrix(entries, shape=(len(parts), count))
-        self._holders = self._parts.T.tocsr()
+        holders = self._parts.tocsc()
+        self._holders = holders.indptr.astype(np.int64), holders.indices.astype(np.int64)
         log_weights = log_weights - logsumexp(log_weights)
         self._totals = np.cumsum(np.exp(log_weights))
-        self._log_idle = log_weights + used.sum(axis=1) * np.log1p(-chance)  # it adds no fault
+        self._idle = np.exp(log_weights) * (1 - chance) ** used.sum(axis=1)  # drawn, but adds none
 
     def added(self, count: int, random: Generator) -> FaultSets:
         """The faults that `count` random parts add."""
@@ -58,19 +58,37 @@ class Family:
 
     def ratios(self, sets: FaultSets) -> Floats:
         """How many times as likely the family makes each set as the real noise does."""
-        entries = np.ones(len(sets.faults)), (sets.owners, self._groups[sets.faults])
-        gains = csr_matrix(entries, shape=(sets.count, self._parts.shape[1]))
-        odds = self._chance / (1 - self._chance)
-        gains.data = np.log1p(odds * gains.data / self._members.totals[gains.indices])
-        terms = int(np.diff(self._holders.indptr)[gains.indices].sum())
-        idle = np.exp(self._log_idle)
-        ratios = np.full(sets.count, idle.sum())
-        for rows in np.array_split(np.arange(sets.count), 1 + terms // _TERMS_AT_ONCE):
-            met = gains[rows] @ self._holders
-            with np.errstate(over="ignore"):
-                met.data = np.exp(met.data + self._log_idle[met.indices]) - idle[met.indices]
-            ratios[rows] += met @ np.ones(met.shape[1])
+        gains = self._chance / (1 - self._chance) / self._members.totals
+        groups, ratios = self._groups[sets.faults], np.empty(sets.count)
+        _sum_ratios(ratios, sets.starts, groups, gains, *self._holders, self._idle)
         return ratios
+
+
+@compiled()
+def _sum_ratios(
+    ratios: Floats,
+    set_starts: Integers,
+    groups: Integers,
+    gains: Floats,
+    starts: Integers,
+    holders: Integers,
+    idle: Floats,
+) -> None:
+    """For each set, the sum over parts of `idle` times the product of 1 + n `gains` over groups."""
+    terms, counts, base = idle.copy(), np.zeros(len(gains)), idle.sum()
+    for row in range(len(ratios)):
+        ratios[row], own = base, groups[set_starts[row] : set_starts[row + 1]]
+        for group in own:
+            growth, total = gains[group] / (1 + counts[group] * gains[group]), 0.0
+            counts[group] += 1
+            for part in holders[starts[group] : starts[group + 1]]:
+                total += terms[part]
+                terms[part] *= 1 + growth
+            ratios[row] += total * growth
+        for group in own:
+            counts[group] = 0
+            for part in holders[starts[group] : starts[group + 1]]:
+                terms[part] = idle[part]
 
 
 class Mixture:

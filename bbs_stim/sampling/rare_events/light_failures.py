@@ -67,4 +67,4 @@ def _grown(
     grown = np.hstack([old, new])[(old != new).all(axis=1)]
     keys = np.random.PCG64(0).random_raw(len(scores))[grown].sum(axis=1)
     grown = grown[np.unique(keys, return_index=True)[1]]
-    return grown[np.argsort(-scores[grown].sum(axis=1), kind="stable")[:limit]]
+    return grown.take(np.argsort(-scores[grown].sum(axis=1), kind="stable")[:limit], axis=0)

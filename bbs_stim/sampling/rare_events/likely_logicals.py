@@ -38,7 +38,9 @@ def likely_logicals(
     while len(varied) < count // 4:
         pause()
         keys = _keys(model, found)
-        rows = np.flatnonzero(~np.isin(keys, varied))[: 1 + 2 * _LOOKUPS_AT_ONCE // found.shape[1] ** 2]
+        rows = np.flatnonzero(~np.isin(keys, varied))[
+            : 1 + 2 * _LOOKUPS_AT_ONCE // found.shape[1] ** 2
+        ]
         if not len(rows):
             break
         varied = np.append(varied, keys[rows])
@@ -69,6 +71,12 @@ def padded(lists: list[Supports]) -> Supports:
     return np.concatenate([np.empty((0, width), np.int32), *rows]).astype(np.int32)
 
 
+def without_repeats(rows: Supports) -> Supports:
+    """The rows that hold no number twice, padding aside, each sorted."""
+    rows = np.sort(rows)
+    return rows.compress(((np.diff(rows) != 0) | (rows[:, 1:] < 0)).all(axis=1), axis=0)
+
+
 def _keys(model: FaultModel, rows: Supports) -> NDArray[np.uint64]:
     numbers = np.append(fingerprints(len(model.class_rates)), np.uint64(0))
     return np.asarray(numbers[rows].sum(axis=1))
@@ -84,7 +92,10 @@ def _likeliest(model: FaultModel, rows: Supports, count: int) -> Supports:
 def _from_information_sets(model: FaultModel, count: int, pause: Callable[[], None]) -> Supports:
     """The likeliest operators of each of many eliminations, which favour the likeliest classes."""
     checks, flips = model.basis_checks[model.likeliest], model.flips[model.likeliest]
-    graph, random = tanner_graph(csr_matrix(checks.T), csr_matrix(flips.T)), np.random.default_rng(0)
+    graph, random = (
+        tanner_graph(csr_matrix(checks.T), csr_matrix(flips.T)),
+        np.random.default_rng(0),
+    )
     scores = np.log(model.class_rates)
     rows, lists = np.empty((len(scores), min(len(scores), _HEAVIEST)), np.int32), []
     for trial in range(min(_INFORMATION_SETS, len(scores))):
@@ -103,7 +114,9 @@ class _Swaps:
         rows = hstack([checks, model.flips[model.likeliest]], format="csr").astype(np.int64)
         numbers = fingerprints(rows.shape[1])[rows.indices]
         running = np.bitwise_xor.accumulate(np.append(np.uint64(0), numbers))
-        self._effects = np.append(running[rows.indptr[1:]] ^ running[rows.indptr[:-1]], np.uint64(0))
+        self._effects = np.append(
+            running[rows.indptr[1:]] ^ running[rows.indptr[:-1]], np.uint64(0)
+        )
         singles = np.arange(rows.shape[0]), np.full(rows.shape[0], -1)
         items = np.hstack([singles, triu(checks @ checks.T, 1).nonzero()]).T.astype(np.int32)
         effects, weights = self._effect_of(items), log_weights(model, items)
@@ -129,8 +142,7 @@ class _Swaps:
         )
         variants = wider[row[which[good]]]
         np.put_along_axis(variants, places[place[which[good]]], self._items[at[good]], axis=1)
-        variants.sort()
-        return variants[((np.diff(variants) != 0) | (variants[:, 1:] < 0)).all(axis=1)]
+        return without_repeats(variants)
 
     def _effect_of(self, pairs: Supports) -> NDArray[np.uint64]:
-        return self._effects[pairs[:, 0]] ^ self._effects[pairs[:, 1]]
+        return np.asarray(self._effects[pairs[:, 0]] ^ self._effects[pairs[:, 1]], np.uint64)

@@ -1,8 +1,8 @@
 """What workers do for an estimate: direct shots, one survey, and then independent repeats.
 
-A repeat splits the rate in two. Where the mixture makes a failing set r times as likely as the real
-noise does, the share r / (r + c) of it is *listed*, and is measured by importance sampling. The rest
-is measured by splitting. The sum is unbiased for any constant c, and no sample weighs over 1 / c.
+A repeat cuts the rate in two. Where the mixture makes a failing set r times as likely as the real
+noise does, the share r / (r + c) of it is *listed*, and is measured by importance sampling. The
+rest is measured by splitting. The sum is unbiased for any cut c, and no sample weighs over 1 / c.
 """
 
 import hashlib
@@ -25,12 +25,16 @@ from bbs_stim.sampling.rare_events.likely_logicals import (
     likely_logicals,
     log_weights,
     padded,
+    without_repeats,
 )
 from bbs_stim.sampling.rare_events.splitting import Ladder, Splitting
 from bbs_stim.sampling.rare_events.trials import OutOfTimeError, Trials
 from bbs_stim.sampling.shards import Payload, Shard, alone_on_first_use, block_of, sample_shard
 
-_SAMPLES_PER_CHAIN = 32  # importance samples for each chain of splitting
+CUTS = 1 / 1024, 1 / 16384, 1 / 262144, 0
+"""Each cut c, times the rough rate. At the first the two methods are about equally precise."""
+
+_SAMPLES_AT_ONCE = 2048
 _REPEATS_PER_DOUBLING = 12
 _MOST_DOUBLINGS = 4
 
@@ -39,12 +43,14 @@ class _Effort(NamedTuple):
     """Sizes that suit a decoder's speed. They never come from a clock, so that answers repeat."""
 
     chains: int
+    samples: int  # of the mixture, for each chain
     light_sets: int
     logicals: int
 
 
-_MATCHING = _Effort(chains=256, light_sets=2_000_000, logicals=10_000)
-_ANY_DECODER = _Effort(chains=128, light_sets=200_000, logicals=100_000)
+_MATCHING = _Effort(chains=256, samples=32, light_sets=2_000_000, logicals=10_000)
+_ANY_DECODER = _Effort(chains=128, samples=128, light_sets=200_000, logicals=100_000)
+_FEWEST_SAMPLES = 16  # for each chain, where the mixture covers little of the rate
 
 
 class Counts(NamedTuple):
@@ -64,30 +70,30 @@ class Survey:
         rough: A first idea of the rate.
         failures: The likeliest of the light fault sets that were found to fail.
         can_fail: False if no shot can fail, True if one can, and None if that is not known.
+        well_listed: Whether the mixture covers enough of the rate to be worth many samples.
     """
 
     ladder: Ladder | None
     rough: float
     failures: list[list[int]]
     can_fail: bool | None
+    well_listed: bool = False
 
 
 class Repeat(NamedTuple):
-    """One independent estimate of the rate, which is `listed + rest`.
+    """One independent estimate of the rate, which at each of the `CUTS` is `listed + rest`.
 
     Attributes:
         chains: Its size.
         listed: The listed part, by importance sampling.
-        rest: The rest, by splitting.
-        listed_by_splitting: The listed part again, as a check.
-        uncapped: The whole rate by importance sampling alone, as a check.
+        rest: The rest, by splitting. At the last cut there is none, unless nothing is listed.
+        by_splitting: The whole rate by splitting alone, as a check.
     """
 
     chains: int
-    listed: float
-    rest: float
-    listed_by_splitting: float
-    uncapped: float
+    listed: list[float]
+    rest: list[float]
+    by_splitting: float
 
 
 @dataclass(frozen=True)
@@ -139,9 +145,9 @@ def make_survey(trials: Trials, request: Request) -> Survey:
         return Survey(None, 0, failures, can_fail=True)
     ladder, rough = chosen
     mixture = _latest.mixture_for(request, failures)
-    ratios = _failing_ratios(trials, mixture, effort.chains, random)
-    steady = np.sort(1 / ratios)[:-2].sum() / (_SAMPLES_PER_CHAIN * effort.chains)
-    return Survey(ladder, max(rough, float(steady)), failures, can_fail=True)
+    ratios = _failing_ratios(trials, mixture, 2 * _SAMPLES_AT_ONCE, random)
+    listed = float(np.sort(1 / ratios)[:-2].sum()) / (2 * _SAMPLES_AT_ONCE)  # less two outliers
+    return Survey(ladder, max(rough, listed), failures, True, well_listed=listed > rough / 10)
 
 
 def run_repeat(trials: Trials, request: Request) -> Repeat:
@@ -150,19 +156,15 @@ def run_repeat(trials: Trials, request: Request) -> Repeat:
     assert survey is not None
     assert survey.ladder is not None
     doublings = min(request.number // _REPEATS_PER_DOUBLING, _MOST_DOUBLINGS)
-    chains = _effort(request.payload).chains * 2**doublings
-    mixture = _latest.mixture_for(request, survey.failures)
-    cap = 1 / (32 * _SAMPLES_PER_CHAIN * survey.rough)  # splitting is worth a failure in 32 chains
-    ratios, samples = _failing_ratios(trials, mixture, chains, random), _SAMPLES_PER_CHAIN * chains
+    effort, mixture = _effort(request.payload), _latest.mixture_for(request, survey.failures)
+    chains = effort.chains * 2**doublings
+    samples = chains * (effort.samples if survey.well_listed else _FEWEST_SAMPLES)
+    sampled = _failing_ratios(trials, mixture, samples, random)
     rate, sets = Splitting(trials, chains, random).run(survey.ladder)
-    unlisted = float(np.mean(cap / (mixture.ratios(sets) + cap))) if sets.count else 0.0
-    return Repeat(
-        chains,
-        listed=float(np.sum(1 / (ratios + cap))) / samples,
-        rest=rate * unlisted,
-        listed_by_splitting=rate * (1 - unlisted),
-        uncapped=float(np.sum(1 / ratios)) / samples,
-    )
+    ratios = mixture.ratios(sets[np.arange(0, sets.count, 2)]) if sets.count else np.ones(1)
+    cuts = [max(cut / survey.rough, 1e-300) for cut in CUTS]
+    listed = [float(np.sum(1 / (sampled + cut))) / samples for cut in cuts]
+    return Repeat(chains, listed, [rate * float(np.mean(c / (ratios + c))) for c in cuts], rate)
 
 
 def forget_circuit() -> None:
@@ -174,11 +176,11 @@ def _effort(payload: Payload) -> _Effort:
     return _MATCHING if payload.model_form == "edges" else _ANY_DECODER
 
 
-def _failing_ratios(trials: Trials, mixture: Mixture, chains: int, random: Generator) -> Floats:
-    """The likelihood ratios of the sets that fail, among a repeat's samples of the mixture."""
+def _failing_ratios(trials: Trials, mixture: Mixture, samples: int, random: Generator) -> Floats:
+    """The likelihood ratios of the sets that fail, among so many samples of the mixture."""
     found = [np.empty(0)]
-    for _ in range(chains // 64 if mixture.families else 0):
-        sets = mixture.draw(64 * _SAMPLES_PER_CHAIN, random)
+    for _ in range(samples // _SAMPLES_AT_ONCE if mixture.families else 0):
+        sets = mixture.draw(_SAMPLES_AT_ONCE, random)
         found.append(mixture.ratios(sets[np.flatnonzero(trials.failing(sets))]))
     return np.concatenate(found)
 
@@ -192,10 +194,9 @@ def _mixture(trials: Trials, failures: list[list[int]], count: int) -> Mixture:
     if rows := [np.array([row], np.int32) for row in failures if max(row) < len(model.rates)]:
         faults: Supports = padded(rows)
         classes = np.append(model.classes, -1)[faults].astype(np.int32)
-        apart = (np.diff(np.sort(classes), axis=1) != 0) | (np.sort(classes)[:, 1:] < 0)
         for groups, parts in (
             (np.arange(len(model.rates)), faults),
-            (model.classes, np.unique(np.sort(classes[apart.all(axis=1)]), axis=0)),
+            (model.classes, np.unique(without_repeats(classes), axis=0)),
         ):
             weights = np.append(np.log(np.bincount(groups, model.rates)), 0)[parts].sum(axis=1)
             if len(parts):

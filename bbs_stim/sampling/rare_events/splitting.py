@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import csr_matrix, hstack, identity
+from scipy.sparse import csr_matrix, hstack
 
 from bbs_stim.sampling.rare_events.fault_sets import FaultSets, Floats, Integers, RowSampler
 from bbs_stim.sampling.rare_events.trials import Trials
@@ -48,13 +48,13 @@ class Splitting:
         self._trials, self._size, self._random = trials, size, random
         self._rates = trials.model.rates
         checks = trials.model.basis_checks
-        unseen = identity(len(self._rates), format="csr")[:, checks.getnnz(axis=1) == 0]
-        sites = csr_matrix(hstack([checks, unseen]), dtype=np.float64)
+        unseen = csr_matrix(checks.getnnz(axis=1)[:, np.newaxis] == 0, dtype=np.uint8)
+        sites = csr_matrix(hstack([checks, unseen]), dtype=np.float64)  # one more site for those
         self._sites_of_faults = RowSampler(sites)
         self._faults_of_sites = sites.T.tocsr()
 
     def run(self, ladder: Ladder) -> tuple[float, FaultSets]:
-        """An estimate of the failure rate, and equally weighted sets that fail at the real noise."""
+        """An estimate of the rate, and equally weighted sets that fail at the real noise."""
         rate, sets = self._sample(ladder.levels[0].power, round(self._size / ladder.top_fraction))
         weights = np.ones(sets.count)
         for level, lower in zip(ladder.levels, [*ladder.levels[1:], None], strict=True):
@@ -109,7 +109,7 @@ class Splitting:
         return best
 
     def _rates_at(self, power: float) -> Floats:
-        return np.maximum(self._rates, self._rates**power * _HIGHEST_RATE ** (1 - power))
+        return self._rates * np.maximum(_HIGHEST_RATE / self._rates, 1) ** np.float64(1 - power)
 
     def _sample(self, power: float, shots: int) -> tuple[float, FaultSets]:
         """The share of shots that fail at a level, and their sets."""
@@ -130,7 +130,7 @@ class Splitting:
         """Every second state of a Markov chain from each set.
 
         A move either shifts some faults to others that share a detector with them, or draws a
-        share of the set afresh. Both are reversible, so a move is taken just if the set still fails.
+        share of the set afresh. Both are reversible, so a move is taken if the set still fails.
         """
         random, rates, states = self._random, self._rates_at(level.power), []
         weights = self._faults_of_sites.copy()

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from bbs_stim.decoding.problem import Bytes
-from bbs_stim.sampling.rare_events.fault_model import FaultModel, fault_model
+from bbs_stim.sampling.rare_events.circuit_faults import fault_model
+from bbs_stim.sampling.rare_events.fault_model import FaultModel
 from bbs_stim.sampling.rare_events.fault_sets import FaultSets, Flags
 from bbs_stim.sampling.shards import Payload, circuit_and_decoder, decode_shots
 
 _PIECE_SECONDS = 1.0
-_BITS_AT_ONCE = 2**25
+_BITS_AT_ONCE = 2**27
 _REMEMBERED_BYTES = 2**27
 
 
@@ -67,14 +68,13 @@ class Trials:
             parts = np.array_split(np.arange(sets.count), sets.count // size + 1)
             return np.concatenate([self.failing(sets[part]) for part in parts])
         self.require_time()
-        events, flips = self.model.shots(sets)
-        rows = np.hstack([events, flips])
+        rows = self.model.shots(sets)
         if len(self._known) * (rows.shape[1] + 100) > _REMEMBERED_BYTES:
             self._known.clear()
         keys = rows.view(f"V{rows.shape[1]}").ravel().tolist()
         if new := {key: row for row, key in enumerate(keys) if key not in self._known}:
-            chosen = list(new.values())
-            failed, _ = self.decode(events[chosen], flips[chosen])
+            events, flips = np.hsplit(rows[list(new.values())], [(self.model.detectors + 7) // 8])
+            failed, _ = self.decode(events.copy(), flips)
             self._known.update(zip(new, failed.tolist(), strict=True))
         return np.fromiter(map(self._known.__getitem__, keys), bool, len(keys))
 
