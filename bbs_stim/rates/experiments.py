@@ -132,6 +132,8 @@ def _pop_memory_labels(labels: dict[str, Any]) -> dict[str, Any] | None:
         return None
     if "faults_to_fail" not in labels:
         known["faults_to_fail"] = faults_to_fail(known["d"])
+    if known["observables"] == known["k"]:  # as in a memory's task that is run as a user's own
+        known["observables"] = None
     for name in names:
         labels.pop(name, None)
     return known | {"p": _probability(known["p"])}

@@ -38,7 +38,7 @@ _SAVE_SECONDS = 1.0
 
 def estimate_rate(
     circuit: CircuitLike,
-    decoder: str | sinter.Decoder | Mapping[str, sinter.Decoder] = "relay",
+    decoder: str | sinter.Decoder | Mapping[str, sinter.Decoder] | None = None,
     *,
     seed: int | None = None,
     precision: float = 2.0,
@@ -58,6 +58,7 @@ def estimate_rate(
     Args:
         circuit: A `stim.Circuit`, a .stim file, or a `sinter.Task` with labels or postselection.
         decoder: The name of one of ours or of sinter's, any sinter decoder, or {name: decoder}.
+            By default the one that a task names, or else "relay".
         seed: Makes the answer repeatable, whatever the workers and however often it is resumed.
         precision: It stops once `high / low` is no more than this.
         timeout: Or after so many seconds. None is no limit.
@@ -72,7 +73,10 @@ def estimate_rate(
             f"estimate_rate takes a stim.Circuit, a .stim file or a sinter.Task, not "
             f"{circuit!r:.60}. For a code, make one with memory_circuit."
         )
-    job = job_of(labelled_circuit(circuit), _one_decoder(decoder))
+    labelled = labelled_circuit(circuit)
+    job = job_of(
+        labelled, _one_decoder((labelled.decoder or "relay") if decoder is None else decoder)
+    )
     [estimate] = estimate_jobs(
         [job],
         goal,
