@@ -30,6 +30,7 @@ from .plots.draw_polygons import draw_polygons
 from .plots.plot_rates import plot_rates
 from .rates.error_rates import read_rates
 from .rates.summary import summarize_rates
+from .sampling.estimates import estimate_rate
 from .sampling.sweeps import sinter_tasks, sweep
 from .search.search_codes import search_codes
 
@@ -54,6 +55,7 @@ __all__ = [
     "draw_chip",
     "draw_code",
     "draw_polygons",
+    "estimate_rate",
     "from_qldpc",
     "graft_code",
     "hypergraph_product",
