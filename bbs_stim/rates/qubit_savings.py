@@ -116,18 +116,29 @@ def baseline_for(curve: Curve, curves: list[Curve]) -> list[Curve]:
     unless only the other series has the two distances that a comparison needs.
     """
     own = curve.experiment
+    devices = None, _device(own)
     series: dict[object, dict[int, Curve]] = {}
     for other in curves:
         e = other.experiment
-        if other.is_baseline and e.d and (e.noise, other.basis) == (own.noise, curve.basis):
+        alike = (e.noise, other.basis) == (own.noise, curve.basis) and _device(e) in devices
+        if other.is_baseline and e.d and alike:
             for duration in _durations(e):
                 if duration in _durations(own):
                     series.setdefault((e.decoder, e.family_settings, duration), {})[e.d] = other
     return max(
         ([by_distance[d] for d in sorted(by_distance)] for by_distance in series.values()),
-        key=lambda each: (len(each) > 1, _likeness(own, each[0].experiment), len(each)),
+        key=lambda each: (
+            len(each) > 1,
+            _device(each[0].experiment) == _device(own),
+            _likeness(own, each[0].experiment),
+            len(each),
+        ),
         default=[],
     )
+
+
+def _device(e: Experiment) -> object:
+    return e.other_labels.get("device")
 
 
 def why_incomparable(curve: Curve) -> str | None:

@@ -29,10 +29,13 @@ def test_estimates_stand_beside_counts_and_are_marked(cli):
     assert [rate.estimated for rate in curve.rates] == [True, False, False]
     assert summary.fits[curve].exponent.best == pytest.approx(2, abs=0.05)
     axes = bbs.plot_rates(["stats.csv", "e.json"]).axes[0]
-    assert [line.get_xdata()[0] for line in axes.lines if line.get_gid() == "estimated"] == [1e-5, 0.02]
+    assert [line.get_xdata()[0] for line in axes.lines if line.get_gid() == "estimated"] == [
+        1e-5,
+        0.02,
+    ]
 
 
 def test_not_converged_is_no_answer(cli):
     outcome = cli("estimate", *SURFACE.split(), "-p", 1e-5, "--basis", "Z", "--timeout", 0)
     assert outcome.status == 1
-    assert outcome.out.startswith("9,1,3 Z p=1e-05, pymatching: not converged")
+    assert outcome.out.startswith("9,1,3 Z d=3 p=1e-05, pymatching: not converged")

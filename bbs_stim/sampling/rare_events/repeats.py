@@ -49,7 +49,7 @@ class _Effort(NamedTuple):
 
 
 _MATCHING = _Effort(chains=256, samples=32, light_sets=2_000_000, logicals=10_000)
-_ANY_DECODER = _Effort(chains=128, samples=128, light_sets=200_000, logicals=100_000)
+_ANY_DECODER = _Effort(chains=128, samples=128, light_sets=150_000, logicals=100_000)
 _FEWEST_SAMPLES = 16  # for each chain, where the mixture covers little of the rate
 
 
@@ -133,17 +133,17 @@ def count_shots(trials: Trials, request: Request) -> Counts:
 
 
 def make_survey(trials: Trials, request: Request) -> Survey:
-    """Try the light fault sets, choose the levels, and run both methods once."""
-    effort, random = _effort(request.payload), request.random()
-    rows, tried_all = light_failures(trials, effort.light_sets)
+    """Choose the levels, try the light fault sets, and sample the mixture once."""
+    payload, model = request.payload, trials.model
+    if not model.flips.nnz and isinstance(payload.decoder, Decoder) and not payload.zipped_model:
+        return Survey(None, 0, [], can_fail=False)  # our decoders predict no flip that cannot be
+    effort, random = _effort(payload), request.random()
+    ladder, rough = Splitting(trials, effort.chains, random).choose_ladder() or (None, 0)
+    rows, tried_all = light_failures(trials, effort.light_sets, rough)
     failures = [[fault for fault in row if fault >= 0] for row in rows.tolist()]
-    if tried_all and not failures:
-        return Survey(None, 0, [], can_fail=False)
-    if not failures and not has_logical(trials.model):  # our decoders always explain the events
-        return Survey(None, 0, [], False if isinstance(request.payload.decoder, Decoder) else None)
-    if (chosen := Splitting(trials, effort.chains, random).choose_ladder()) is None:
-        return Survey(None, 0, failures, can_fail=True)
-    ladder, rough = chosen
+    if ladder is None:
+        unknown = False if tried_all else has_logical(model) or None
+        return Survey(None, 0, failures, can_fail=bool(failures) or unknown)
     mixture = _latest.mixture_for(request, failures)
     ratios = _failing_ratios(trials, mixture, 2 * _SAMPLES_AT_ONCE, random)
     listed = float(np.sort(1 / ratios)[:-2].sum()) / (2 * _SAMPLES_AT_ONCE)  # less two outliers

@@ -69,7 +69,7 @@ class Splitting:
 
     def choose_ladder(self) -> tuple[Ladder, float] | None:
         """Levels that suit the circuit, and a rough rate. None if no noise makes it fail often."""
-        if (top := self._top()) is None:
+        if not len(self._rates) or (top := self._top()) is None:
             return None
         power, rate, sets = top
         ladder, weights, step = Ladder([Level(power, 5.0)], rate), np.ones(sets.count), 0.05

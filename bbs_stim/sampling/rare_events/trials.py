@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from bbs_stim.decoding.problem import Bytes
+from bbs_stim.decoding.relay import Relay
 from bbs_stim.sampling.rare_events.circuit_faults import fault_model
 from bbs_stim.sampling.rare_events.fault_model import FaultModel
 from bbs_stim.sampling.rare_events.fault_sets import FaultSets, Flags
@@ -27,14 +28,16 @@ class Trials:
 
     Attributes:
         deadline: The `time.time()` after which any call raises `OutOfTimeError`.
-        decodes: How many shots have been decoded.
     """
 
     def __init__(self, payload: Payload) -> None:
-        self._payload, self.deadline, self.decodes = payload, math.inf, 0
+        self._payload, self.deadline = payload, math.inf
         self.circuit, self._decoder = circuit_and_decoder(payload)
         self._known: dict[bytes, bool] = {}
-        self._piece = 8
+        # Relay-BP is fast only on many shots at once, and lets Ctrl-C act in the midst of them.
+        batched = isinstance(payload.decoder, Relay)
+        self._first_piece, self._longest_piece = (512, 30.0) if batched else (64, _PIECE_SECONDS)
+        self._piece = 4
 
     @cached_property
     def model(self) -> FaultModel:
@@ -43,8 +46,7 @@ class Trials:
 
     def begin(self, deadline: float) -> None:
         """Start new work, which must not depend on what this worker did before."""
-        self.deadline, self.decodes, self._known = deadline, 0, {}
-        self._piece = min(self._piece, 64)
+        self.deadline, self._known = deadline, {}
 
     def require_time(self) -> None:
         """Raise `OutOfTimeError` if the deadline has passed."""
@@ -58,7 +60,6 @@ class Trials:
             failed[piece], kept[piece] = decode_shots(
                 self._payload, self._decoder, events[piece], flips[piece]
             )
-        self.decodes += len(events)
         return failed, kept
 
     def failing(self, sets: FaultSets) -> Flags:
@@ -79,13 +80,14 @@ class Trials:
         return np.fromiter(map(self._known.__getitem__, keys), bool, len(keys))
 
     def _pieces(self, count: int) -> Iterator[slice]:
-        """Slices that each take about a second. Fast decoders work best on many shots at once."""
-        start = 0
+        """Slices that end soon after any deadline. These shots may be harder than the last."""
+        start, size = 0, min(self._piece, self._first_piece)
         while start < count:
             self.require_time()
-            began, size = time.thread_time(), min(self._piece, count - start)
-            yield slice(start, start + size)
-            start += size
-            suitable = int(size * _PIECE_SECONDS / max(time.thread_time() - began, 1e-6))
-            if size == self._piece or suitable < size:
-                self._piece = max(1, min(suitable, 4 * size))
+            began, taken = time.time(), min(size, count - start)
+            yield slice(start, start + taken)
+            start, now = start + taken, time.time()
+            seconds = min(max((self.deadline - now) / 4, _PIECE_SECONDS), self._longest_piece)
+            suitable = int(taken * seconds / max(now - began, 1e-6))
+            if taken == size or suitable < taken:
+                self._piece = size = max(1, min(suitable, 8 * taken))
