@@ -25,6 +25,9 @@ def command(
     kind: Annotated[
         list[str] | None, Option(help="planar, grafted or periodic. Repeat for more.")
     ] = None,
+    best: Annotated[
+        bool, Option("--best", help="Only the codes that are best at something.")
+    ] = False,
     *,
     hardware: options.ChipOptions,
     quiet: options.Quiet = False,
@@ -32,7 +35,7 @@ def command(
 ) -> None:
     """List the named codes that meet your needs, or that fit a device, shortest first."""
     from bbs_stim.errors import require_choice
-    from bbs_stim.search.listing import KINDS, listed_entry, listing_text
+    from bbs_stim.search.listing import KINDS, best_rows, listed_entry, listing_text
     from bbs_stim.search.query import make_query, matching_entries
 
     kinds = [require_choice("--kind", each, KINDS) for each in kind or KINDS]
@@ -47,10 +50,11 @@ def command(
         rows = [row | {"dead_parts": dead[row["name"]]} for row in rows if row["name"] in dead]
     elif hardware != options.ChipOptions():
         raise InputError("--couplers and --layout say how to fit codes to a chip: add --device.")
+    rows = best_rows(rows) if best else rows
     if not rows:
         echo("No code in the catalog meets that. Ask for less, or try `bbs-stim search`.", err=True)
     if rows or as_json:
-        last = "origin" if hardware.device is None else "dead_parts"
+        last = "best_at" if best else "dead_parts" if hardware.device else "origin"
         echo(json.dumps(rows) if as_json else listing_text(rows, last))
 
 

@@ -21,10 +21,20 @@ from bbs_stim.formats.validation import has_many_logicals, require_consistent, r
 from bbs_stim.limits import MAX_FIELD_ORDER, MAX_QUBITS
 
 FORMAT = "bbs_stim code"
-VERSION = 2  # has the keys of version 1, and says that its distances need no second check
+VERSION = 3  # 2 says that its distances need no second check; 3 says so too, and may have a route
 
 _NEEDED = ("format", "version", "field", "n", "k", "checks")
-_OPTIONAL = ("name", "origin", "flaws", "recipe", "distance", "schedule", "coefficients", "lattice")
+_OPTIONAL = (
+    "name",
+    "origin",
+    "flaws",
+    "recipe",
+    "distance",
+    "schedule",
+    "route",
+    "coefficients",
+    "lattice",
+)
 _MAX_COORDINATE = 10**9
 
 Part = TypeVar("Part")
@@ -37,7 +47,7 @@ def write_code_file(code: Code) -> str:
     coefficients = {basis: by_row(matrix, matrix.data) for basis, matrix in matrices.items()}
     record = {
         "format": FORMAT,
-        "version": VERSION if _needs_version_2(code) else 1,
+        "version": 3 if code.route else 2 if _needs_version_2(code) else 1,
         "name": code.name,
         "origin": code.origin,
         "flaws": code.flaws,
@@ -47,6 +57,7 @@ def write_code_file(code: Code) -> str:
         "recipe": code.recipe and serialization.recipe_record(code.recipe),
         "distance": code.distance and serialization.distance_record(code.distance),
         "schedule": code.schedule and serialization.schedule_record(code.schedule),
+        "route": code.route and serialization.route_record(code.route),
         "checks": {basis: supports_of(matrix) for basis, matrix in matrices.items()},
         "coefficients": None if code.field == 2 else coefficients,
         "lattice": code.lattice and asdict(code.lattice),
@@ -67,6 +78,7 @@ def read_code_file(record: Record, default_name: str) -> Code:
         recipe=_optional(record, "recipe", partial(serialization.read_recipe, field=field)),
         distance=_optional(record, "distance", serialization.read_distance),
         schedule=_optional(record, "schedule", serialization.read_schedule),
+        route=_optional(record, "route", serialization.read_route),
         lattice=_optional(record, "lattice", _read_lattice),
     )
     require_dimension(code, record["k"])

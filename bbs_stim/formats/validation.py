@@ -6,6 +6,7 @@ from typing import Any
 from bbs_stim.algebra.echelon import row_space
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.algebra.matrices import product, rows_of
+from bbs_stim.circuits.nearest.stored_routes import require_route
 from bbs_stim.circuits.schedules.validity import require_valid
 from bbs_stim.codes.code import Code, Lattice, Site
 from bbs_stim.codes.recipe import Recipe
@@ -32,7 +33,7 @@ def require_dimension(code: Code, claimed: Any) -> None:
 
 
 def require_consistent(code: Code) -> None:
-    """Test a code's distances, schedule, lattice and recipe against its checks."""
+    """Test a code's distances, schedule, lattice, recipe and route against its checks."""
     if code.distance:
         _require_distance(code, "X", code.distance.x)
         _require_distance(code, "Z", code.distance.z)
@@ -42,6 +43,8 @@ def require_consistent(code: Code) -> None:
         _require_lattice(code, code.lattice)
     if code.lattice and code.recipe:
         _require_tiles(code, code.lattice, code.recipe)
+    if code.route:
+        require_route(code, code.route)
 
 
 def _require_distance(code: Code, basis: str, distance: Distance) -> None:

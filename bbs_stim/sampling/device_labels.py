@@ -10,7 +10,7 @@ from bbs_stim.error_model import error_matrices
 from bbs_stim.formats.device_json import device_json
 from bbs_stim.sampling.tasks import digest
 
-_COUNTED_STEPS = 100_000_000
+_COUNTED_STEPS = 30_000_000
 
 
 def device_labels(device: Device) -> dict[str, str]:

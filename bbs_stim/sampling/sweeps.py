@@ -166,7 +166,7 @@ def _jobs(
         ]
         plan = [(experiment, chosen) for experiment in experiments]
         if baseline:
-            plan += _baseline(experiments, chosen)
+            plan += _baseline(experiments, chosen, noises)
         for experiment, its_decoders in plan:
             jobs += memory_jobs(experiment, noises, memory_bases, its_decoders)
     return list({job.task.strong_id(): job for job in jobs}.values())
@@ -179,13 +179,19 @@ def _circuit_jobs(labelled: sinter.Task, chosen: list[ChosenDecoder]) -> list[Jo
 
 
 def _baseline(
-    experiments: list[MemoryExperiment], chosen: list[ChosenDecoder]
+    experiments: list[MemoryExperiment], chosen: list[ChosenDecoder], noises: NoiseSweep
 ) -> Iterator[tuple[MemoryExperiment, list[ChosenDecoder]]]:
-    """Surface codes need only nearest neighbours as they are, so they are never routed."""
+    """Surface codes need only nearest neighbours as they are, so they are never routed.
+
+    Where most faults are erasures, our plain matching reads them better than the correlated one.
+    """
+    mostly_erased = all(noise.erasure_fraction >= 0.5 for noise in noises.swept.values())
     largest = max((e.code.distance or code_distance(e.code, timeout=1)).upper for e in experiments)
     decoders = []
     for detectors in sorted({decoder.needs.detectors for decoder in chosen}):
-        matching = _decoder_named(BASELINE_DECODERS[detectors], chosen)
+        matching = _decoder_named(
+            BASELINE_DECODERS["basis" if mostly_erased else detectors], chosen
+        )
         decoders.append(replace(matching, needs=matching.needs._replace(detectors=detectors)))
     device = _baseline_device(experiments[0].device)
     for code in baseline_codes(largest):

@@ -105,7 +105,7 @@ def test_a_file_needs_only_its_checks(tmp_path):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("version", 3, "version 3 of the format.*Upgrade bbs_stim"),
+        ("version", 4, "version 4 of the format.*Upgrade bbs_stim"),
         ("format", ..., "neither our code file"),
         ("checks", ..., "lacks the key 'checks'"),
         ("shedule", {}, "unknown key 'shedule'"),

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import pytest
@@ -72,6 +73,16 @@ def test_the_baseline_of_a_codes_own_chip_has_no_dead_parts():
     assert [("device" in each, each["n"]) for each in baseline] == [(False, n) for n in (9, 25, 49)]
     with pytest.raises(bbs.InputError, match="leave out the baseline"):
         labels(bbs.Device(calibration={CENTRE: {"measure": 0.1}}), baseline=True)
+
+
+@pytest.mark.parametrize(("fraction", "name"), [(0.1, "pymatching-correlated"), (1, "pymatching")])
+def test_under_erasure_the_baseline_gets_the_better_matching(fraction, name):
+    noise = partial(bbs.Noise.uniform, erasure_fraction=fraction)
+    tasks = bbs.sinter_tasks(
+        "9,1,3", 0.01, bases="Z", noise=noise, detectors="both", baseline=True, rounds=1
+    )
+    assert [task.decoder for task in tasks[1:]] == [name] * 2
+    assert (tasks[0].json_metadata.get("faults_to_fail", 2) is None) == (fraction == 1)
 
 
 def test_a_varied_standard_model_keeps_its_name():
