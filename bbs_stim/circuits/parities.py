@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from bbs_stim.algebra.binary_sets import dependencies, syndromes
 from bbs_stim.codes.code import Site
 
 OTHER_BASIS = {"X": "Z", "Z": "X"}
@@ -18,16 +19,26 @@ Support = frozenset[int]
 _NONE: Support = frozenset()
 
 
+class Source(NamedTuple):
+    """A product of the logical operators `members`, first found known at the n-th `declaration`."""
+
+    declaration: int
+    basis: str
+    members: tuple[int, ...]
+
+
 class Parity(NamedTuple):
     """The product of one basis's Paulis on `qubits` equals the sum of the results `records`.
 
     Records are numbered from the start of the circuit. `site` is where it was last measured. With
-    no qubits left, the records alone have a fixed sum.
+    no qubits left, the records alone have a fixed sum. A logical parity is the product of its
+    `sources`, each as it was when it became known.
     """
 
     qubits: Support
     records: frozenset[int]
     site: Site
+    sources: frozenset[Source] = frozenset()
 
 
 ByBasis = Mapping[str, Sequence[Parity]]
@@ -45,10 +56,17 @@ class ParityTracker:
         self.stabilizers: dict[str, list[Parity]] = {"X": [], "Z": []}
         self.logicals: dict[str, list[Parity]] = {"X": [], "Z": []}
         self._logical_operators: Mapping[str, Sequence[Support]] = {"X": [], "Z": []}
-        self._qubit_count = 0
+        self._qubit_count = self._declarations = 0
 
-    def prepare(self, basis: str, sites: Mapping[int, Site]) -> None:
-        """New data qubits start in |+> or |0>."""
+    def prepare(
+        self, basis: str, sites: Mapping[int, Site], gauges: Iterable[Support] = ()
+    ) -> None:
+        """New data qubits start in |+> or |0>.
+
+        If no check measures some products of them that stay known, `gauges` is preferred as their
+        basis. Elimination would find heavier ones.
+        """
+        self.stabilizers[basis] += [Parity(each, _NONE, sites[min(each)]) for each in gauges]
         self.stabilizers[basis] += [Parity(frozenset([q]), _NONE, sites[q]) for q in sites]
         self._qubit_count += len(sites)
 
@@ -65,10 +83,12 @@ class ParityTracker:
             both = [*known, *(Parity(qubits, _NONE, (0, 0)) for qubits in operators[basis])]
             for members in dependencies(parity.qubits for parity in both):
                 if members[-1] >= len(known):
-                    self.logicals[basis].append(
-                        _product(known, [i for i in members if i < len(known)])
-                    )
+                    parity = _product(known, [i for i in members if i < len(known)])
+                    factors = tuple(i - len(known) for i in members if i >= len(known))
+                    source = Source(self._declarations, basis, factors)
+                    self.logicals[basis].append(parity._replace(sources=frozenset([source])))
             self.stabilizers[basis] = _commuting(known, operators[OTHER_BASIS[basis]])[0]
+        self._declarations += 1
 
     def measure_checks(self, checks: ByBasis, *, keep_preparations: bool) -> ByBasis:
         """Measure commuting checks, each with its one new record, and return the detectors.
@@ -221,62 +241,25 @@ def _commute(parities: Sequence[Parity], operators: Sequence[Support]) -> bool:
 
 def _syndromes(parities: Sequence[Parity], operators: Sequence[Support]) -> Iterator[Support]:
     """For each parity, the operators that it meets on an odd number of qubits."""
-    meeting: dict[int, list[int]] = defaultdict(list)
-    for index, operator in enumerate(operators):
-        for qubit in operator:
-            meeting[qubit].append(index)
-    for parity in parities:
-        syndrome = _NONE
-        for qubit in parity.qubits:
-            if qubit in meeting:
-                syndrome = syndrome.symmetric_difference(meeting[qubit])
-        yield syndrome
-
-
-def dependencies(supports: Iterable[Support]) -> Iterator[list[int]]:
-    """For each set that is the sum (mod 2) of earlier ones, their indices and then its own.
-
-    >>> list(dependencies([{1, 2}, {3}, {2, 3}, {1}, set()]))
-    [[0, 1, 2, 3], [4]]
-    """
-    singles: dict[int, int] = {}  # sets of one element, such as preparations, need no elimination
-    columns: dict[int, int] = {}  # each other element's bit, in Gaussian elimination on integers
-    pivots: dict[int, tuple[int, set[int]]] = {}  # by highest bit: a row, and the sets it sums
-    for index, support in enumerate(supports):
-        if not support:
-            yield [index]
-            continue
-        if len(support) == 1 and (only := min(support)) not in singles and only not in columns:
-            singles[only] = index
-            continue
-        bits, members = 0, {index}
-        for element in support:
-            if element in singles:
-                members.add(singles[element])
-            else:
-                bits |= 1 << columns.setdefault(element, len(columns))
-        while pivot := pivots.get(bits.bit_length()):
-            bits, members = bits ^ pivot[0], members ^ pivot[1]
-        if bits:
-            pivots[bits.bit_length()] = bits, members
-        else:
-            yield sorted(members)
+    return syndromes((parity.qubits for parity in parities), operators)
 
 
 def _product(parities: Sequence[Parity], members: Sequence[int]) -> Parity:
     """The product of some of the parities, at the site of the last."""
     if len(members) == 1:
         return parities[members[0]]
-    qubits = records = _NONE
-    for index in members:
-        qubits, records = qubits ^ parities[index].qubits, records ^ parities[index].records
-    return Parity(qubits or _NONE, records, parities[members[-1]].site)
+    qubits, records, site, sources = parities[members[-1]]
+    for index in members[:-1]:
+        other = parities[index]
+        qubits, records = qubits ^ other.qubits, records ^ other.records
+        sources = sources ^ other.sources if other.sources else sources
+    return Parity(qubits or _NONE, records, site, sources)
 
 
 def _without(parity: Parity, records: Mapping[int, int]) -> Parity:
     """The parity with each measured qubit replaced by its record."""
     results = parity.records.union([records[qubit] for qubit in parity.qubits if qubit in records])
-    return Parity(parity.qubits.difference(records) or _NONE, results, parity.site)
+    return Parity(parity.qubits.difference(records) or _NONE, results, *parity[2:])
 
 
 def later(parity: Parity, shift: int) -> Parity:

@@ -21,7 +21,7 @@ from bbs_stim.circuits.device import Device
 from bbs_stim.circuits.extraction import Extraction, Places, Round
 from bbs_stim.circuits.noise import Noise
 from bbs_stim.circuits.noise_pass import noisy_circuit
-from bbs_stim.circuits.parities import ByBasis, Parity, ParityTracker, Support, later
+from bbs_stim.circuits.parities import ByBasis, Parity, ParityTracker, Source, Support, later
 from bbs_stim.circuits.round_ticks import (
     can_measure_and_reset,
     gate_ticks,
@@ -50,6 +50,7 @@ class Stage:
         leaving: The basis in which each data qubit that is not kept is measured.
         logicals: The logical X and Z operators, in pairs, as the stage begins. Any product of them
             whose value is known then is followed to an observable, and never to a detector.
+        gauges: For each basis, light products of joining qubits that no check measures or disturbs.
     """
 
     extraction: Extraction
@@ -57,6 +58,7 @@ class Stage:
     joining: Mapping[int, str] = field(default_factory=dict)
     leaving: Mapping[int, str] = field(default_factory=dict)
     logicals: tuple[Matrix, Matrix] | None = None
+    gauges: Mapping[str, Matrix] = field(default_factory=dict)
 
 
 def staged_circuit(
@@ -80,6 +82,14 @@ def staged_circuit(
     return noisy_circuit(blocks, coordinates, noise, device)
 
 
+def observable_sources(stages: Sequence[Stage]) -> list[frozenset[Source]]:
+    """For each observable of the stages' circuit, the known logical parities that it follows."""
+    assembler = _Assembler("", measure_reset=True)
+    for stage in stages:
+        list(assembler.blocks(stage))
+    return [parity.sources for parity in assembler.tracker.observables()]
+
+
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
     """Parities are many small sets with no cycles. Scanning them would take a third of the time."""
@@ -100,7 +110,7 @@ class _Assembler:
 
     def __init__(self, detected: Collection[str], measure_reset: bool) -> None:
         self._detected, self._measure_reset = detected, measure_reset
-        self._tracker, self._records = ParityTracker(), 0
+        self.tracker, self._records = ParityTracker(), 0
         self._new_labels = count()
         self._labels: dict[int, int] = {}  # between stages, of each chip qubit that holds data
 
@@ -132,10 +142,10 @@ class _Assembler:
             yield Block(round_ticks(0) if stage.rounds else [opening])
         done = 1
         while (cycles := (stage.rounds - done) // len(cycle)) > 0:
-            before, start = self._tracker.snapshot(), self._records
+            before, start = self.tracker.snapshot(), self._records
             ticks = [tick for i in range(done, done + len(cycle)) for tick in round_ticks(i)]
             cycle_records = self._records - start
-            if self._tracker.skip_repeats(before, cycle_records, cycles - 1):
+            if self.tracker.skip_repeats(before, cycle_records, cycles - 1):
                 yield Block(ticks, repetitions=cycles)
                 self._records += cycle_records * (cycles - 1)
                 done += len(cycle) * cycles
@@ -149,7 +159,7 @@ class _Assembler:
             yield Block([self._readout(stage, places)])
 
     def observables(self) -> Iterator[str]:
-        for index, parity in enumerate(self._tracker.observables()):
+        for index, parity in enumerate(self.tracker.observables()):
             yield f"OBSERVABLE_INCLUDE({index}) {self._targets(sorted(parity.records))}"
 
     def _begin(self, stage: Stage) -> list[int]:
@@ -161,10 +171,11 @@ class _Assembler:
         labels = [self._labels[q] if q in kept else next(self._new_labels) for q in data]
         for basis in "XZ":
             joining = in_basis(stage.joining, basis)
-            self._tracker.prepare(basis, {labels[i]: sites[data[i]] for i in joining})
+            gauges = _supports(stage.gauges[basis], labels) if basis in stage.gauges else []
+            self.tracker.prepare(basis, {labels[i]: sites[data[i]] for i in joining}, gauges)
         if stage.logicals is not None:
             lx, lz = (_supports(operators, labels) for operators in stage.logicals)
-            self._tracker.declare_logicals({"X": lx, "Z": lz})
+            self.tracker.declare_logicals({"X": lx, "Z": lz})
         return labels
 
     def _measure_checks(
@@ -177,7 +188,7 @@ class _Assembler:
         for checks in steps:
             results = {basis: [later(check, start) for check in checks[basis]] for basis in "XZ"}
             checks_remain = rounds_remain or (index == 0 and checks is not steps[-1])
-            found = self._tracker.measure_checks(results, keep_preparations=checks_remain)
+            found = self.tracker.measure_checks(results, keep_preparations=checks_remain)
             for basis in "XZ":
                 detectors[basis] += found[basis]
         records = count(start + len(round_.end.x_ancillas) + len(round_.end.z_ancillas))
@@ -199,14 +210,14 @@ class _Assembler:
             for basis in "XZ"
         }
         self._records = next(records)
-        lines = self._detector_lines(self._tracker.measure_out(results), start)
+        lines = self._detector_lines(self.tracker.measure_out(results), start)
         return readout_tick(places, stage.leaving, list(lines))
 
     def _detector_lines(self, detectors: ByBasis, start: int) -> Iterator[str]:
         """Each detector lists the records from `start` on, and then the older ones."""
         for kind, parities in detectors.items():
             if ("Z" if kind == "padding" else kind) in self._detected:
-                for _, records, (x, y) in parities:
+                for _, records, (x, y), _ in parities:
                     ordered = sorted(records, key=lambda record: (record < start, record))
                     yield f"DETECTOR({x}, {y}, 0, {KIND_COORDINATE[kind]}) {self._targets(ordered)}"
 

@@ -15,6 +15,7 @@ from bbs_stim.circuits.layout.embeddings import OBJECTIVES, Embedding, cost, emb
 from bbs_stim.circuits.layout.packing import packed_sites
 from bbs_stim.circuits.schedules.validity import Gates
 from bbs_stim.codes.code import Code, Lattice, Site
+from bbs_stim.codes.recipe import Recipe
 from bbs_stim.codes.regions import Torus
 from bbs_stim.errors import require_choice
 
@@ -52,6 +53,14 @@ def place(code: Code, objective: str = "neighbours") -> Placement:
     return Placement(listed[: code.n], listed[code.n : first_z], listed[first_z:])
 
 
+def planar_embedding(recipe: Recipe, lattice: Lattice, objective: str) -> Embedding:
+    """The best embedding of a planar code's tiles, and of equally good ones the most compact."""
+    ranked = embeddings(tuple(sorted(recipe.a.support)), tuple(sorted(recipe.b.support)), objective)
+    best, sites = (ranked[0].neighbours, ranked[0].reach, ranked[0].wiring), lattice_sites(lattice)
+    tied = takewhile(lambda e: (e.neighbours, e.reach, e.wiring) == best, ranked)
+    return min(tied, key=lambda embedding: _area(embedding.sites(sites)))
+
+
 def coupler_ends(code: Code) -> Integers:
     """Each coupler's ancilla (row 0) and data qubit (row 1), counting data, then X, then Z."""
     gates = Gates(code)
@@ -78,15 +87,13 @@ def _lattice_layouts(code: Code, lattice: Lattice, objective: str) -> Iterator[I
         yield sites
         return
     a, b, shape = code.recipe.a, code.recipe.b, code.recipe.shape
-    ranked = embeddings(tuple(sorted(a.support)), tuple(sorted(b.support)), objective)
     if isinstance(shape, Torus):
+        ranked = embeddings(tuple(sorted(a.support)), tuple(sorted(b.support)), objective)
         plain = [embedding for embedding in ranked if embedding.basis == ((1, 0), (0, 1))]
         for embedding in (*plain, *ranked[:_TORUS_EMBEDDINGS]):
             yield from _torus_layouts(embedding, sites, shape)
         return
-    best = ranked[0].neighbours, ranked[0].reach, ranked[0].wiring
-    tied = takewhile(lambda e: (e.neighbours, e.reach, e.wiring) == best, ranked)
-    yield min((embedding.sites(sites) for embedding in tied), key=_area)
+    yield planar_embedding(code.recipe, lattice, objective).sites(sites)
 
 
 def _torus_layouts(embedding: Embedding, sites: Integers, torus: Torus) -> Iterator[Integers]:

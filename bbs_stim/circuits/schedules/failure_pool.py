@@ -30,19 +30,21 @@ class FailurePool:
         self.at_distance = False
         self._gates = gates
         self._hooks: dict[int, int] = {}
-        self._supports = {basis: np.empty((0, max_weight), np.int32) for basis in "XZ"}
-        self._costs = {basis: np.empty(0) for basis in "XZ"}
+        self._supports: dict[tuple[Gates, str], Supports] = {}  # by a memory's gates and basis
+        self._costs: dict[tuple[Gates, str], Floats] = {}
 
     def update(self, memory: Memory, found: Supports) -> tuple[Supports, Integers]:
         """Add `found`, and return the memory's known failures with their least weights."""
-        n, basis, keys = self._gates.code.n, memory.basis, memory.hooked.keys.tolist()
+        n, own, keys = self._gates.code.n, (memory.gates, memory.basis), memory.hooked.keys.tolist()
+        self._supports.setdefault(own, np.empty((0, self.max_weight), np.int32))
+        self._costs.setdefault(own, np.empty(0))
         hooks = [n + self._hooks.setdefault(key, len(self._hooks)) for key in keys]
         to_pool = np.array([*range(n), *hooks, -1], np.int32)
         to_memory = np.full(n + len(self._hooks) + 1, _ABSENT, np.int32)
         to_memory[to_pool] = [*range(n + len(hooks)), -1]
 
-        supports = np.vstack([self._supports[basis], to_pool[padded(found, self.max_weight)]])
-        costs = np.append(self._costs[basis], np.zeros(len(found)))
+        supports = np.vstack([self._supports[own], to_pool[padded(found, self.max_weight)]])
+        costs = np.append(self._costs[own], np.zeros(len(found)))
         absent = (to_memory[supports] == _ABSENT).any(axis=1)
         present = np.flatnonzero(~absent)[first_of_each(supports[~absent])]
         faults = memory.least_faults(to_memory[supports[present]], self.max_weight)
@@ -51,15 +53,15 @@ class FailurePool:
         carried = 0 if self.at_distance else np.minimum(1.2 * costs[present], _MOST_CARRIED)
         costs[present] = np.where(fails, carried + self.cost(faults), costs[present] / 2)
         kept = np.append(np.flatnonzero(absent), present)
-        self._supports[basis], self._costs[basis] = supports[kept], costs[kept]
+        self._supports[own], self._costs[own] = supports[kept], costs[kept]
         return to_memory[supports[present[fails]]], faults[fails]
 
     def raise_max_weight(self) -> None:
         """Count failures of one more fault."""
         self.max_weight += 1
-        for basis in "XZ":
-            self._supports[basis] = padded(self._supports[basis], self.max_weight)
-            self._costs[basis] *= _COST_RATIO
+        for own in self._supports:
+            self._supports[own] = padded(self._supports[own], self.max_weight)
+            self._costs[own] *= _COST_RATIO
 
     def cost(self, faults: Integers) -> Floats:
         """The cost of failures of these weights: 1 at `max_weight`, and more below it."""

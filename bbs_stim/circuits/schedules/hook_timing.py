@@ -47,6 +47,8 @@ def measurement_errors(
     """
     n = gates.code.n
     detecting = np.flatnonzero((gates.check < gates.x_checks) == (basis == "X"))
+    rows = gates.check[detecting] - (0 if basis == "X" else gates.x_checks)
+    detecting = detecting[np.diff(hooked.checks.indptr)[rows] > 0]
     detecting = detecting[np.argsort(gates.qubit[detecting], kind="stable")]
     degrees = np.bincount(gates.qubit[detecting], minlength=n)
     qubits = np.append(np.arange(n), gates.qubit[hooked.members])

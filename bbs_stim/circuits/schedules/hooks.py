@@ -7,6 +7,8 @@ error on one data qubit, or such a hook. So no failure of the circuit, over any 
 has fewer faults than the lightest logical operator of the code extended by the hooks.
 """
 
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -37,8 +39,21 @@ class HookedCode:
     keys: Integers
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class StageCode(Code):
+    """A code that runs during a logical operation, when its own logicals are not those at stake.
+
+    `protected` has what `checks_and_logicals` gives for each basis. The checks begin with the
+    code's own, in order, where an empty row stands for one that cannot be relied on.
+    """
+
+    protected: Mapping[str, tuple[Matrix, Matrix]] = dataclasses.field(kw_only=True)
+
+
 def checks_and_logicals(code: Code, basis: str) -> tuple[Matrix, Matrix]:
     """The checks that detect errors in this basis's memory, and its observables."""
+    if isinstance(code, StageCode):
+        return code.protected[basis]
     return (code.hx, code.lx) if basis == "X" else (code.hz, code.lz)
 
 

@@ -1,9 +1,11 @@
 """Choosing a code's gate order for the highest circuit distance, then the fewest failures."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from bbs_stim.circuits.schedules.default_schedule import candidates, schedule_of
+from bbs_stim.circuits.schedules.order_scores import ScoredOrder
 from bbs_stim.circuits.schedules.order_search import OrderSearch, reduce_depth
 from bbs_stim.circuits.schedules.validity import Gates, depth_of, layers_of
 from bbs_stim.codes.code import Code, require_circuit_code
@@ -50,16 +52,29 @@ def optimize_schedule(
             f"optimiser takes at most {_LARGEST_CODE:,} and {_HEAVIEST_CHECK}. Its circuits work "
             "without it, on the quick schedule."
         )
-    gates, steps, max_steps = Gates(code), _STEPS * effort, _PROOF_STEPS * effort
+    gates = Gates(code)
     with status_line(progress) as show:
-        show("Comparing patterns")
-        starts = [layers_of(schedule_of(code).orders[0]), *islice(candidates(gates), _STARTS)]
-        starts.append(reduce_depth(gates, min(starts, key=depth_of), effort))
-        depth = depth_of(starts[-1]) + extra_layers
-        distinct = {layers.tobytes(): layers for layers in starts if depth_of(layers) <= depth}
-        search = OrderSearch(gates, depth, bool(alternate), max_steps, seed)
-        best = search.best(list(distinct.values()), steps, show)
+        search, best = search_orders([gates], effort, show, extra_layers, bool(alternate), seed)
         show("Proving the circuit distance")
         x, z = map(search.finder.bounds, best.memories, best.failures)
     orders = tuple(gates.order(layers) for layers in best.memories[0].cycle)
     return replace(code, schedule=Schedule(orders, x, z))
+
+
+def search_orders(
+    uses: Sequence[Gates],
+    effort: int,
+    show: Callable[[str], None],
+    extra_layers: int = 0,
+    alternate: bool = False,
+    seed: int = 0,
+) -> tuple[OrderSearch, ScoredOrder]:
+    """Search from the code's schedule and the best patterns. Returns the search and its best."""
+    show("Comparing patterns")
+    gates = uses[0]
+    starts = [layers_of(schedule_of(gates.code).orders[0]), *islice(candidates(gates), _STARTS)]
+    starts.append(reduce_depth(gates, min(starts, key=depth_of), effort))
+    depth = depth_of(starts[-1]) + extra_layers
+    distinct = {layers.tobytes(): layers for layers in starts if depth_of(layers) <= depth}
+    search = OrderSearch(uses, depth, alternate, _PROOF_STEPS * effort, seed)
+    return search, search.best(list(distinct.values()), _STEPS * effort, show)

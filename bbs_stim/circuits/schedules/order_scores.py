@@ -107,7 +107,8 @@ class FailureFinder:
         return memory.bounds(upper, self._max_steps)
 
     def _sample(self, memory: Memory, weight: int, samples: int) -> Supports:
-        centres, seed = light_operators(self._code, memory.basis), int(self._random.integers(2**31))
+        centres = light_operators(memory.gates.code, memory.basis)
+        seed = int(self._random.integers(2**31))
         return sampled_operators(memory.hooked, centres, weight, samples, seed)
 
     def _scored(self, memories: list[Memory], found: list[Supports]) -> ScoredOrder:

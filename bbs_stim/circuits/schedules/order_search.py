@@ -5,7 +5,7 @@ it has ever seen, and lists again. Whenever none is left, `max_weight` rises. At
 distance, failures remain for good, and the search goes on to make them fewer.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -28,12 +28,17 @@ _DEPTH_ATTEMPTS = 4
 
 
 class OrderSearch:
-    """One search, over orders of `depth` layers that every second round reverses if `alternate`."""
+    """One search, over orders of `depth` layers that every second round reverses if `alternate`.
 
-    def __init__(self, gates: Gates, depth: int, alternate: bool, budget: int, seed: int) -> None:
-        self._gates, self._depth, self._alternate = gates, depth, alternate
+    The order must suit all of `uses`: the same gates, of codes that differ in what they protect.
+    """
+
+    def __init__(
+        self, uses: Sequence[Gates], depth: int, alternate: bool, budget: int, seed: int
+    ) -> None:
+        self._uses, self._gates, self._depth, self._alternate = uses, uses[0], depth, alternate
         self._random, self._hook_cost = np.random.default_rng(seed), 1.0
-        self.finder = FailureFinder(gates, budget, self._random)
+        self.finder = FailureFinder(self._gates, budget, self._random)
 
     def best(self, starts: list[Integers], steps: int, show: Callable[[str], None]) -> ScoredOrder:
         """The best order found in `steps` steps from the best of `starts`."""
@@ -102,7 +107,7 @@ class OrderSearch:
 
     def _memories(self, layers: Integers) -> list[Memory]:
         cycle = np.array([layers, self._depth - 1 - layers] if self._alternate else [layers])
-        return [Memory(self._gates, cycle, basis) for basis in "XZ"]
+        return [Memory(gates, cycle, basis) for gates in self._uses for basis in "XZ"]
 
 
 def reduce_depth(gates: Gates, layers: Integers, effort: int) -> Integers:

@@ -98,7 +98,8 @@ def light_operators(code: Code, basis: str) -> Integers:
 
     A column is an integer: its own bit lowest, then the logical rows it flips, then its checks.
     """
-    (checks, logicals), n, k = checks_and_logicals(code, basis), code.n, code.k
+    checks, logicals = checks_and_logicals(code, basis)
+    k, n = logicals.shape
     columns = [1 << qubit for qubit in range(n)]
     for row, qubit in np.transpose(vstack([logicals, checks]).nonzero()).tolist():
         columns[qubit] |= 1 << n + row
