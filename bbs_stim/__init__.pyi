@@ -6,6 +6,7 @@ from .circuits.chip import chip_layout
 from .circuits.device import Device
 from .circuits.distance.circuit_distance import circuit_distance
 from .circuits.fitting_codes import codes_that_fit
+from .circuits.logic_experiment import logic_circuit, logic_observables
 from .circuits.memory import memory_circuit
 from .circuits.noise import Noise
 from .circuits.schedules.optimizer import optimize_schedule
@@ -20,6 +21,8 @@ from .decoding.registry import sinter_decoders
 from .errors import CodeWarning, InputError
 from .formats.device_files import load_device, save_device
 from .formats.files import load_code, save_code
+from .logic.measurement import logical_cnot, logical_measurement
+from .logic.shift import lattice_shift
 from .peers.qiskit_objects import to_pauli_lists, to_qiskit
 from .peers.qiskit_qec_adapter import qiskit_qec_circuit, qiskit_qec_decoder, to_qiskit_qec
 from .peers.qiskit_target import qiskit_device
@@ -27,6 +30,7 @@ from .peers.qldpc_codes import from_qldpc, to_qldpc
 from .plots.draw_chip import draw_chip
 from .plots.draw_code import draw_code
 from .plots.draw_polygons import draw_polygons
+from .plots.draw_steps import draw_steps
 from .plots.plot_rates import plot_rates
 from .rates.error_rates import read_rates
 from .rates.summary import summarize_rates
@@ -55,13 +59,19 @@ __all__ = [
     "draw_chip",
     "draw_code",
     "draw_polygons",
+    "draw_steps",
     "estimate_rate",
     "from_qldpc",
     "graft_code",
     "hypergraph_product",
+    "lattice_shift",
     "lec_code",
     "load_code",
     "load_device",
+    "logic_circuit",
+    "logic_observables",
+    "logical_cnot",
+    "logical_measurement",
     "memory_circuit",
     "optimize_schedule",
     "plot_rates",

@@ -20,6 +20,7 @@ from bbs_stim.cli import (
     export,
     graft,
     layout,
+    logic,
     plot,
     report,
     schedule,
@@ -60,8 +61,8 @@ def _common_options(
 
 
 for _module in (
-    analyze, code, catalog, draw, distance, schedule, layout, circuit, decode, sweep, estimate,
-    plot, report, search, graft, export,
+    analyze, code, catalog, draw, distance, schedule, layout, circuit, logic, decode, sweep,
+    estimate, plot, report, search, graft, export,
 ):  # fmt: skip
     app.command(_module.__name__.rpartition(".")[2], cls=Command)(
         with_option_groups(_module.command)
