@@ -9,6 +9,7 @@ new results must agree. That is a detector or, if the parity is a logical operat
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from bbs_stim.algebra.binary_sets import dependencies, syndromes
@@ -56,6 +57,7 @@ class ParityTracker:
         self.stabilizers: dict[str, list[Parity]] = {"X": [], "Z": []}
         self.logicals: dict[str, list[Parity]] = {"X": [], "Z": []}
         self._logical_operators: Mapping[str, Sequence[Support]] = {"X": [], "Z": []}
+        self._expected: Mapping[str, set[Support]] = {}
         self._qubit_count = self._declarations = 0
 
     def prepare(
@@ -90,31 +92,55 @@ class ParityTracker:
             self.stabilizers[basis] = _commuting(known, operators[OTHER_BASIS[basis]])[0]
         self._declarations += 1
 
-    def measure_checks(self, checks: ByBasis, *, keep_preparations: bool) -> ByBasis:
+    def expect(self, checks: ByBasis) -> None:
+        """Name a stage's checks if it measures different ones at different times, or else none.
+
+        Each then keeps a parity of its own, from its preparation or its last result, even where the
+        others imply it, as on a torus. So no detector holds more results than it must.
+        """
+        self._expected = {basis: {check.qubits for check in checks[basis]} for basis in checks}
+        for basis in checks:
+            known = self.stabilizers[basis]
+            prepared = [parity.qubits for parity in known if not parity.records]
+            own = list(
+                {check.qubits: check._replace(records=_NONE) for check in checks[basis]}.values()
+            )
+            is_fixed = [True] * len(prepared) + [False] * len(own)
+            for *factors, last in dependencies([*prepared, *(check.qubits for check in own)]):
+                is_fixed[last] = bool(factors) and all(is_fixed[index] for index in factors)
+            fixed = list(compress(own, is_fixed[len(prepared) :]))
+            self.stabilizers[basis] = [*fixed, *_not_implied(known, fixed)]
+
+    def measure_checks(self, checks: ByBasis) -> ByBasis:
         """Measure commuting checks, each with its one new record, and return the detectors.
 
         The checks become stabilizers. Older parities stay only as far as they commute with the new
         checks of the other basis, and are not products of the checks of their own.
-
-        Set `keep_preparations` while some check of the stage has yet to be measured, so that its
-        first result is compared with the preparation and not with other checks' results.
         """
         matches = {basis: _match(self.stabilizers[basis], checks[basis]) for basis in "XZ"}
-        detectors = {basis: _detectors(match) for basis, match in matches.items()}
+        detectors = {
+            basis: _detectors(match, bool(self._expected)) for basis, match in matches.items()
+        }
         any_new = any(match.new for match in matches.values())
         declared = self._logical_operators
         if any_new and not all(_commute(checks[b], declared[OTHER_BASIS[b]]) for b in "XZ"):
             self._logical_operators = {"X": [], "Z": []}  # some logical operator is being measured
-        complete = any_new and self._is_whole_code(checks)
+        complete = any_new and not self._expected and self._is_whole_code(checks)
         for basis, match in matches.items():
-            prepared = [old for old, _ in match.repeated if keep_preparations and not old.records]
-            older = [] if complete else [*prepared, *match.unmatched]
+            older = [] if complete else match.unmatched
             if other_basis := [check.qubits for check in matches[OTHER_BASIS[basis]].new]:
                 if self.logicals[basis] and not _commute(self.logicals[basis], other_basis):
                     _, kept = _commuting(match.unmatched, other_basis, self.logicals[basis])
                     self.logicals[basis] = kept
                 older = _commuting(older, other_basis)[0]
-            older = _not_implied(older, checks[basis], keep_preparations)
+            if self._expected:
+                own = [p for p in older if p.qubits and p.qubits in self._expected[basis]]
+                products = [p for p in older if p.qubits not in self._expected[basis]]
+                older = own + [
+                    _less_factors(p, match.new) for p in _not_implied(products, match.new)
+                ]
+            else:
+                older = _not_implied(older, checks[basis])
             self.stabilizers[basis] = [*checks[basis], *older]
         return detectors
 
@@ -193,31 +219,37 @@ def _match(known: Sequence[Parity], checks: Sequence[Parity]) -> _Match:
     return _Match(repeated, [parity for queue in waiting.values() for parity in queue], new)
 
 
-def _detectors(match: _Match) -> list[Parity]:
+def _detectors(match: _Match, nearest_first: bool) -> list[Parity]:
     """Each repeated check against its last result, and each product of new checks that is known."""
     found = [Parity(_NONE, old.records | new.records, new.site) for old, new in match.repeated]
     if match.new:
         known = [*match.unmatched, *(old for old, _ in match.repeated)]
-        parities = [*sorted(known, key=lambda parity: len(parity.records)), *match.new]
+        if nearest_first:  # a product of gauge checks must come before the checks that imply it
+            known.sort(key=lambda parity: not any(parity.qubits & c.qubits for c in match.new))
+        else:
+            known.sort(key=lambda parity: len(parity.records))
+        parities = [*known, *match.new]
         for members in dependencies(parity.qubits for parity in parities):
             if members[-1] >= len(known):
                 found.append(_product(parities, members))
     return sorted(found, key=lambda detector: max(detector.records))
 
 
-def _not_implied(
-    older: list[Parity], checks: Sequence[Parity], keep_preparations: bool
-) -> list[Parity]:
+def _not_implied(older: list[Parity], checks: Sequence[Parity]) -> list[Parity]:
     """The older parities that say something which the checks just measured do not."""
     if not older:
         return older
     supports = (parity.qubits for parity in (*checks, *older))
     implied = {members[-1] - len(checks) for members in dependencies(supports)}
-    return [
-        parity
-        for index, parity in enumerate(older)
-        if index not in implied or (keep_preparations and not parity.records)
-    ]
+    return [parity for index, parity in enumerate(older) if index not in implied]
+
+
+def _less_factors(parity: Parity, checks: Sequence[Parity]) -> Parity:
+    """A product of gauge checks, less those just measured, so that their detectors stay apart."""
+    for check in checks:
+        if check.qubits and check.qubits < parity.qubits:
+            parity = _product([check, parity], [0, 1])
+    return parity
 
 
 def _commuting(

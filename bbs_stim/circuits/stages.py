@@ -127,11 +127,16 @@ class _Assembler:
         opening = replace(opening, prepares_data=is_first)
         checks = [_checks(stage.extraction, round_, labels) for round_ in cycle]
         gates = [list(gate_ticks(round_, len(stage.extraction.coordinates))) for round_ in cycle]
+        steps = [step for each in checks for step in each]
+        differ = any(_operators(step) != _operators(steps[0]) for step in steps[1:])
+        self.tracker.expect(
+            {b: [check for step in steps for check in step[b]] for b in "XZ" if differ}
+        )
 
         def round_ticks(index: int) -> list[Tick]:
             round_, following = cycle[index % len(cycle)], cycle[(index + 1) % len(cycle)]
             resets = [opening] if index == 0 else [] if uses_mr else [reset_tick(round_.start, {})]
-            lines = self._measure_checks(stage, round_, checks[index % len(cycle)], index)
+            lines = self._measure_checks(stage, round_, checks[index % len(cycle)])
             first, *rest = [
                 *gates[index % len(cycle)],
                 measure_tick(round_, following if uses_mr else None, lines),
@@ -178,17 +183,13 @@ class _Assembler:
             self.tracker.declare_logicals({"X": lx, "Z": lz})
         return labels
 
-    def _measure_checks(
-        self, stage: Stage, round_: Round, steps: list[ByBasis], index: int
-    ) -> list[str]:
+    def _measure_checks(self, stage: Stage, round_: Round, steps: list[ByBasis]) -> list[str]:
         """Record one round's results, and return its annotations."""
         start = self._records
         detectors: dict[str, list[Parity]] = {"X": [], "Z": []}
-        rounds_remain = index < min(len(stage.extraction.rounds), stage.rounds) - 1
         for checks in steps:
             results = {basis: [later(check, start) for check in checks[basis]] for basis in "XZ"}
-            checks_remain = rounds_remain or (index == 0 and checks is not steps[-1])
-            found = self.tracker.measure_checks(results, keep_preparations=checks_remain)
+            found = self.tracker.measure_checks(results)
             for basis in "XZ":
                 detectors[basis] += found[basis]
         records = count(start + len(round_.end.x_ancillas) + len(round_.end.z_ancillas))
@@ -242,6 +243,10 @@ def _checks(extraction: Extraction, round_: Round, labels: list[int]) -> list[By
         for support, (results, step) in zip(supports, outcomes, strict=True):
             steps[step][basis].append(Parity(support, frozenset(results), sites[results[0]]))
     return [steps[step] for step in sorted(steps)]
+
+
+def _operators(checks: ByBasis) -> list[list[Support]]:
+    return [[check.qubits for check in checks[basis]] for basis in "XZ"]
 
 
 def _supports(matrix: Matrix, labels: list[int]) -> list[Support]:
