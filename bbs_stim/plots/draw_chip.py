@@ -10,7 +10,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bbs_stim.circuits.chip import Chip, chip_of
+from bbs_stim.circuits.chip import Chip, fitted_chip
+from bbs_stim.circuits.device import Device
 from bbs_stim.circuits.extraction import Gate, Round
 from bbs_stim.circuits.memory import MemoryExperiment
 from bbs_stim.codes.code import Code
@@ -21,12 +22,17 @@ _MOST_PANELS = 120
 _WIDEST_INCHES = 16
 _INCHES_PER_SITE = 0.17
 _SWAP_COLOR, _PASS_COLOR = "#f0b43c", "#2ca57c"
+_DEAD_COLOR = "#e0189c"
 _QUBITS = {  # label, marker, fill and outline
     "data": ("data", "o", INK, INK),
     "X": ("X ancilla", "o", X_COLOR, X_COLOR),
     "Z": ("Z ancilla", "s", Z_COLOR, Z_COLOR),
     "padding": ("padding", "o", "white", "#8a8f98"),
+    "unused": ("unused", "o", "white", FAINT),
+    "stand-in": ("stands in for a dead part", "o", "none", _PASS_COLOR),
+    "dead": ("dead qubit", "X", _DEAD_COLOR, "white"),
 }
+_SIZES = {"X": 0.42, "Z": 0.42, "stand-in": 0.85, "dead": 0.9}  # in sites; the others have 0.3
 _LINES = {  # colour, and width in sites
     "coupler": (FAINT, 0.14),
     "long coupler": ("#7b68b5", 0.07),
@@ -34,6 +40,8 @@ _LINES = {  # colour, and width in sites
     "CX of a Z check": (Z_COLOR, 0.09),
     "CXSWAP of a check": (_PASS_COLOR, 0.36),
     "gate of a bare swap": (_SWAP_COLOR, 0.36),
+    "CX that links two ancillas": (_PASS_COLOR, 0.14),
+    "dead coupler": (_DEAD_COLOR, 0.2),
 }
 
 
@@ -41,10 +49,16 @@ class _Panel(NamedTuple):
     title: str
     roles: Sequence[str]
     lines: list[tuple[str, int, int]]
+    stand_ins: Sequence[int] = ()
 
 
 def draw_chip(
-    code: Code, *, couplers: str = "long", layout: str = "neighbours", ticks: bool = False
+    code: Code,
+    *,
+    couplers: str = "long",
+    layout: str = "neighbours",
+    ticks: bool = False,
+    device: Device | None = None,
 ) -> Figure:
     """Draw the chip that `chip_layout` describes, one crossing-free layer of couplers a panel.
 
@@ -53,13 +67,20 @@ def draw_chip(
         couplers: "long" or "nearest", as for `memory_circuit`.
         layout: "neighbours" or "reach", likewise.
         ticks: Draw each tick of the first round instead, with qubits coloured by what they hold.
+        device: The chip to run on. Its dead parts are marked, and so are the ancillas that stand
+            in for them.
 
     Returns:
         A matplotlib figure, which a notebook shows inline and `.savefig` writes.
     """
-    extraction = MemoryExperiment(code, couplers=couplers, layout=layout).extraction
-    chip = chip_of(code.name, extraction)
-    panels = _tick_panels(chip, extraction.rounds[0]) if ticks else _wiring_panels(chip)
+    fit = MemoryExperiment(code, couplers=couplers, layout=layout, device=device).fit
+    chip, rounds = fitted_chip(fit), fit.repair.extraction.rounds
+    panels = _tick_panels(chip, rounds[0]) if ticks else _wiring_panels(chip)
+    stand_ins = sorted({q for round_ in rounds[: 1 if ticks else None] for q in _stand_ins(round_)})
+    dead = [
+        ("dead coupler", chip.sites.index(a), chip.sites.index(b)) for a, b in chip.dead_couplers
+    ]
+    panels = [_Panel(each.title, each.roles, each.lines + dead, stand_ins) for each in panels]
     if len(panels) > _MOST_PANELS:
         raise InputError(
             f"The picture of code {code.name} would have {len(panels)} panels; the limit is "
@@ -79,8 +100,9 @@ def draw_chip(
     figure.suptitle(
         f"{literal(code.name)}: {chip.qubits} qubits, {len(chip.couplers)} couplers, "
         f"{chip.depth} gate layers a round"
+        + (f"; {fit.k} of {code.k} logical qubits kept" if fit.is_damaged else "")
     )
-    _add_key(figure, chip, panels)
+    _add_key(figure, panels)
     return figure
 
 
@@ -94,9 +116,21 @@ def _wiring_panels(chip: Chip) -> list[_Panel]:
     return panels
 
 
+def _stand_ins(round_: Round) -> list[int]:
+    """The ancillas that share a check, or measure one of the other basis."""
+    ancillas = round_.start.x_ancillas + round_.start.z_ancillas
+    shared = [ancillas[i] for results, _ in round_.outcomes if len(results) > 1 for i in results]
+    return [*shared, *(qubit for layer in round_.hadamards for qubit in layer)]
+
+
 def _tick_panels(chip: Chip, round_: Round) -> list[_Panel]:
-    roles = list(chip.roles)
-    panels = [_Panel("Reset", chip.roles, [])]
+    """An ancilla has the colour of the check that it serves in this round."""
+    roles = ["unused" if role in ("X", "Z") else role for role in chip.roles]
+    ancillas = round_.start.x_ancillas + round_.start.z_ancillas
+    for basis, outcomes in round_.check_outcomes().items():
+        for index in (index for outcome in outcomes for index in outcome.results):
+            roles[ancillas[index]] = basis
+    panels = [_Panel("Reset", tuple(roles), [])]
     for tick, layer in enumerate(round_.layers):
         nearby = {gate[1:] for each in round_.layers[max(tick - 1, 0) : tick] for gate in each}
         nearby |= {gate[1:] for each in round_.layers[tick + 1 : tick + 2] for gate in each}
@@ -111,6 +145,8 @@ def _tick_panels(chip: Chip, round_: Round) -> list[_Panel]:
 def _purpose(gate: Gate, roles: Sequence[str], doubled: bool) -> str:
     """What a gate is for. One that is doubled in the next or last tick is half of a swap."""
     held = roles[gate.control], roles[gate.target]
+    if gate.name == "CX" and not doubled and held in (("data", "X"), ("Z", "data")):
+        return "CX that links two ancillas"
     if doubled or held not in (("X", "data"), ("data", "Z")):
         return "gate of a bare swap"
     if gate.name == "CXSWAP":
@@ -124,8 +160,8 @@ def _draw_panel(axes: Axes, chip: Chip, panel: _Panel, points_per_site: float) -
         segments = [sites[pair] for each, *pair in panel.lines if each == kind]
         axes.add_collection(LineCollection(segments, color=color, lw=width * points_per_site))
     for role, (_, marker, fill, outline) in _QUBITS.items():
-        x, y = sites[np.array(panel.roles) == role].T
-        size = (0.3 if role in ("data", "padding") else 0.42) * points_per_site
+        x, y = sites[_having(role, panel)].T
+        size = _SIZES.get(role, 0.3) * points_per_site
         axes.plot(x, y, marker, ms=size, mfc=fill, mec=outline, mew=size / 7)
     low, high = sites.min(axis=0) - 1, sites.max(axis=0) + 1
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
@@ -133,12 +169,18 @@ def _draw_panel(axes: Axes, chip: Chip, panel: _Panel, points_per_site: float) -
     axes.set_axis_off()
 
 
-def _add_key(figure: Figure, chip: Chip, panels: list[_Panel]) -> None:
+def _having(role: str, panel: _Panel) -> list[int]:
+    if role == "stand-in":
+        return list(panel.stand_ins)
+    return [qubit for qubit, own in enumerate(panel.roles) if own == role]
+
+
+def _add_key(figure: Figure, panels: list[_Panel]) -> None:
     kinds = {line[0] for panel in panels for line in panel.lines}
     handles = [
         Line2D([], [], ls="", marker=marker, mfc=fill, mec=outline, label=label)
         for role, (label, marker, fill, outline) in _QUBITS.items()
-        if role in chip.roles
+        if _having(role, panels[0])
     ] + [
         Line2D([], [], color=color, lw=14 * width, label=kind)
         for kind, (color, width) in _LINES.items()

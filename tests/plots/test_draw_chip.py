@@ -38,3 +38,15 @@ def test_a_picture_of_too_many_panels_is_refused(monkeypatch):
     monkeypatch.setattr(draw_chip, "_MOST_PANELS", 5)
     with pytest.raises(bbs.InputError, match="6 panels"):
         bbs.draw_chip(bbs.load_code("9,1,3"), ticks=True)
+
+
+@pytest.mark.parametrize("ticks", [False, True])
+def test_dead_parts_are_marked(ticks):
+    device = bbs.Device(dead_qubits=[(4, 3)], dead_couplers=[((5, 6), (5, 7))])
+    figure = bbs.draw_chip(bbs.load_code("25,1,5"), device=device, ticks=ticks)
+    for axes in figure.axes:
+        marked = dict(zip(draw_chip._QUBITS, axes.lines, strict=True))
+        lines = dict(zip(draw_chip._LINES, axes.collections, strict=True))
+        assert marked["dead"].get_xydata().tolist() == [[4, 3]]
+        assert [len(marked[role].get_xdata()) for role in ("data", "stand-in")] == [24, 2]
+        assert [s.tolist() for s in lines["dead coupler"].get_segments()] == [[[5, 6], [5, 7]]]
