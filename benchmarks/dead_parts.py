@@ -1,6 +1,7 @@
 """What dead qubits and couplers cost.
 
     python benchmarks/dead_parts.py distances 78,8,6 126,8,8    # each part dead in turn
+    python benchmarks/dead_parts.py bounds 126,8,8              # lower bounds only, far quicker
     python benchmarks/dead_parts.py factors 78,8,6 126,8,8      # and its error rate
     python benchmarks/dead_parts.py yield 78,8,6 126,8,8 25,1,5 49,1,7
     python benchmarks/dead_parts.py speed 292,10,12
@@ -22,9 +23,17 @@ import warnings
 from collections import Counter
 from pathlib import Path
 from statistics import median
+from types import SimpleNamespace
+
+import numpy as np
+from scipy.sparse import csr_matrix
 
 import bbs_stim as bbs
+from bbs_stim.circuits.memory import MemoryExperiment
+from bbs_stim.circuits.nearest.route_choice import propagated_faults
+from bbs_stim.circuits.parities import dependencies
 from bbs_stim.decoding.identity import decoder_settings
+from bbs_stim.distance.solver import lightest_logical
 from bbs_stim.rates.intervals import binomial_estimate
 
 RESULTS = Path(__file__).parent / "results" / "dead-parts.jsonl"
@@ -57,10 +66,7 @@ class Study:
 
     def circuits(self, dead):
         """The X and Z memories, or none if the chip cannot keep all the logical qubits."""
-        device = bbs.Device(
-            dead_qubits=[place for kind, place in dead if kind != "coupler"],
-            dead_couplers=[place for kind, place in dead if kind == "coupler"],
-        )
+        device = device_without(dead)
         options = {"noise": NOISE, "couplers": self.couplers, "device": device}
         with warnings.catch_warnings(action="ignore", category=bbs.CodeWarning):
             try:
@@ -90,6 +96,20 @@ class Study:
 
         return self.result(f"distance {label}", dead, measure)
 
+    def bound(self, label, dead):
+        """Lower bounds on those for any number of rounds, from the faults' effects on the data."""
+        experiment = MemoryExperiment(
+            self.code, couplers=self.couplers, device=device_without(dead)
+        )
+        bases = iter("XZ")
+
+        def measure(_):
+            repair = experiment.fit.repair
+            faults = propagated_faults(stabilizer_code(repair), repair.extraction, next(bases))
+            return lightest_logical(*faults, workers=1).lower
+
+        return self.result(f"bound {label}", dead, measure)
+
     def counts(self, label, dead, errors):
         """The errors and the shots of the X and Z memories."""
         name = "pymatching" if self.code.k == 1 else "relay"
@@ -110,6 +130,27 @@ class Study:
         return [row for row in found if row[2] is not None]
 
 
+def device_without(dead):
+    return bbs.Device(
+        dead_qubits=[place for kind, place in dead if kind != "coupler"],
+        dead_couplers=[place for kind, place in dead if kind == "coupler"],
+    )
+
+
+def stabilizer_code(repair):
+    """The products of measured checks that commute with them all, and the logical operators."""
+    rounds = repair.extraction.rounds
+    x = np.unique(np.vstack([round_.x_checks.toarray() for round_ in rounds]), axis=0)
+    z = np.unique(np.vstack([round_.z_checks.toarray() for round_ in rounds]), axis=0)
+
+    def products(own, other):
+        clashes = (frozenset(np.flatnonzero(row)) for row in own @ other.T % 2)
+        return csr_matrix([own[rows].sum(axis=0) % 2 for rows in dependencies(clashes)], dtype="u1")
+
+    logicals = {"lx": repair.lx, "lz": repair.lz, "k": repair.lx.shape[0]}
+    return SimpleNamespace(hx=products(x, z), hz=products(z, x), **logicals)
+
+
 def is_graphlike(circuit):
     try:
         circuit.detector_error_model(decompose_errors=True)
@@ -128,18 +169,23 @@ def by_kind(rows):
     return {kind: [r for own, _, r in rows if kind in (own, "all")] for kind in [*kinds, "all"]}
 
 
-def distances(study):
+def distances(study, exact=True):
     healthy = study.distance("healthy", [])
-    found = study.each_part(study.distance)
+    found = study.each_part(study.distance if exact else study.bound)
     losses = [
         (kind, place, max(h - d for h, d in zip(healthy, left or (0, 0), strict=True)))
         for kind, place, left in found
     ]
     yield f"Healthy X and Z memories: {healthy}. {len(found)} of {len(study.parts)} parts."
+    lose = "lose" if exact else "lose at most"
     for kind, lost in by_kind(losses).items():
-        yield f"{kind}: " + ", ".join(f"{n} lose {d}" for d, n in sorted(Counter(lost).items()))
+        yield f"{kind}: " + ", ".join(f"{n} {lose} {d}" for d, n in sorted(Counter(lost).items()))
     if study.couplers == "long":
         yield from (f"Exception: {row}" for row in losses if row[2] > 1)
+
+
+def bounds(study):
+    return distances(study, exact=False)
 
 
 def factors(study):
@@ -192,7 +238,8 @@ def speed(study):
 
 
 def main():
-    tables = {"distances": distances, "factors": factors, "yield": chip_yield, "speed": speed}
+    tables = {table.__name__: table for table in (distances, bounds, factors, speed)}
+    tables["yield"] = chip_yield
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -79,7 +79,7 @@ class _Planner:
         timetable.add(timing.measurement)
 
     def measure_every_round(self, cluster: set[int]) -> None:
-        """Measure a cluster's gauge checks in all rounds, if no tree is in the way and it can be done.
+        """Measure a cluster's gauge checks in all rounds, if it can be done and no tree is near.
 
         It can if each check of one basis comes before all the checks that it anticommutes with, or
         after them all. Those late in one round and those early in the next then give products.

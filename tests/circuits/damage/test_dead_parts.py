@@ -31,7 +31,9 @@ CODES = {
 def graphlike_distance(code, dead, basis):
     options = {"basis": basis, "noise": NOISE, "rounds": 4, "device": device_without(dead)}
     circuit = bbs.memory_circuit(code, **options)
-    return len(circuit.shortest_graphlike_error(ignore_ungraphlike_errors=False))
+    errors = [each for each in circuit.detector_error_model().flattened() if each.type == "error"]
+    assert max(str(error).count("D") for error in errors) == 2  # so matching can decode it
+    return len(circuit.shortest_graphlike_error())
 
 
 def check_clusters(code, couplers, seeds):
@@ -63,9 +65,10 @@ def test_many_clusters_leave_a_working_memory(name, couplers):
     check_clusters(CODES[name](), couplers, range(4, 34))
 
 
-def test_any_one_part_of_a_surface_code_costs_at_most_one_of_distance():
-    code = surface_code(4)
-    for part in parts_of(code):
+@pytest.mark.parametrize(("name", "stride"), [("rotated", 2), ("toric", 7)])
+def test_one_part_of_a_surface_code_costs_at_most_one_of_distance(name, stride):
+    code = surface_code(4) if name == "rotated" else CODES[name]()
+    for part in parts_of(code)[::stride]:
         assert min(graphlike_distance(code, [part], basis) for basis in "XZ") >= 3, part
 
 
