@@ -10,8 +10,8 @@ All take --couplers nearest. --chips N stops after N chips of a seeded random or
 a line of results/dead-parts.jsonl, under a digest of its circuits and decoder, so a run resumes,
 and repeats only what has changed. --stored prints the tables from those lines, and runs nothing.
 
-Circuits have uniform noise at p = 0.001 and d rounds. A rate is per shot, summed over the two bases,
-decoded by relay, or by pymatching for the surface code where that can decode the circuit.
+Circuits have uniform noise at p = 0.001 and d rounds. A rate is per shot, summed over the two
+bases. Relay decodes, or pymatching for a surface code whose errors split into graphlike ones.
 """
 
 import argparse
