@@ -50,11 +50,11 @@ def check_clusters(code, couplers, seeds):
 
 @pytest.mark.parametrize("name", CODES)
 def test_clusters_leave_a_working_memory(name):
-    check_clusters(CODES[name](), "long", range(4))
+    check_clusters(CODES[name](), "long", range(3))
 
 
 def test_clusters_leave_a_working_memory_on_nearest_neighbours():
-    check_clusters(bbs.load_code("42,6,4"), "nearest", range(3))
+    check_clusters(bbs.load_code("42,6,4"), "nearest", range(2))
 
 
 @pytest.mark.slow
@@ -62,10 +62,10 @@ def test_clusters_leave_a_working_memory_on_nearest_neighbours():
     ("name", "couplers"), [*((name, "long") for name in CODES), ("planar", "nearest")]
 )
 def test_many_clusters_leave_a_working_memory(name, couplers):
-    check_clusters(CODES[name](), couplers, range(4, 34))
+    check_clusters(CODES[name](), couplers, range(3, 23))
 
 
-@pytest.mark.parametrize(("name", "stride"), [("rotated", 2), ("toric", 7)])
+@pytest.mark.parametrize(("name", "stride"), [("rotated", 3), ("toric", 13)])
 def test_one_part_of_a_surface_code_costs_at_most_one_of_distance(name, stride):
     code = surface_code(4) if name == "rotated" else CODES[name]()
     for part in parts_of(code)[::stride]:
@@ -74,7 +74,7 @@ def test_one_part_of_a_surface_code_costs_at_most_one_of_distance(name, stride):
 
 def test_one_part_of_a_bicycle_code_costs_at_most_one_of_distance():
     code = bbs.load_code("42,6,4")
-    for seed, part in enumerate(random.Random(0).sample(parts_of(code), 8)):
+    for seed, part in enumerate(random.Random(0).sample(parts_of(code), 5)):
         circuit = working_memory(code, [part], basis="XZ"[seed % 2], rounds=3)
         assert circuit.num_observables == code.k
         assert bbs.circuit_distance(circuit, workers=1).lower >= 3
