@@ -11,8 +11,7 @@ import sinter
 
 from bbs_stim.decoding.ldpc_decoders import BpLsd, BpOsd
 from bbs_stim.decoding.matching import Matching
-from bbs_stim.decoding.relay import Relay
-from bbs_stim.decoding.relay_correlated import RelayCorrelated
+from bbs_stim.decoding.relay import Relay, RelayCorrelated
 from bbs_stim.errors import InputError, require_choice
 
 Decoders = str | Iterable[str] | Mapping[str, sinter.Decoder]

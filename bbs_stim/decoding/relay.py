@@ -1,56 +1,74 @@
-"""The fast decoder: Relay-BP on many shots at once, with OSD for the shots that stall.
+"""The fast decoders: Relay-BP on many shots at once, and on many lanes for each doubtful shot.
 
 Relay-BP is from Müller et al., arXiv:2506.01779. Here its legs are short and layered, and their
 results are recombined cluster by cluster (see `relay_answers`).
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
-import ldpc
-import numpy as np
-from numpy.typing import NDArray
-
-from bbs_stim.decoding.base import Decoder, Predictor, Settings
+from bbs_stim.decoding.base import Predictor, Settings
+from bbs_stim.decoding.bases import Mask
+from bbs_stim.decoding.effects import Effects, one_basis, two_bases
 from bbs_stim.decoding.min_sum import UNIT_STRENGTH
-from bbs_stim.decoding.problem import Bytes, Problem
-from bbs_stim.decoding.relay_arrays import Graph, free_lanes, tanner_graph
-from bbs_stim.decoding.relay_legs import Parameters, run_legs
+from bbs_stim.decoding.problem import Problem
+from bbs_stim.decoding.relay_arrays import LARGEST_WEIGHT, weight_scale
+from bbs_stim.decoding.relay_legs import Stage
+from bbs_stim.decoding.relay_stages import Stages
+from bbs_stim.decoding.simd import LANES
+from bbs_stim.decoding.windowed import WindowedDecoder
 from bbs_stim.errors import InputError
 
-_EDGES_PER_CALL = 20_000_000
-"""Compiled code cannot be interrupted, so it returns after about a tenth of a second."""
+_WINDOW_RIVAL = 6
+"""In a window, equivalent answers can commit different errors, and so seem to predict differently.
+They seldom differ on as many effects as this."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Relay(Decoder):
+class Relay(WindowedDecoder):
     """Min-sum with memory, restarted in legs until its answer explains the shot and is stable.
+
+    A shot runs alone in one lane at first. If it stays unexplained, or its answer is in doubt, it
+    gets a team of 32 lanes, each with memory strengths of its own.
 
     Attributes:
         ms_scaling_factor: Multiplies every message from a detector.
         first_strength: Every error's memory strength on the first leg.
         min_strength, max_strength: On later legs each error draws its own from this range.
+        jitter: On later legs its weight also moves by up to this share of the largest weight.
         leg_iter: The most iterations in a leg.
         easy_iter, effort: An answer found at iteration t is final once it is unchanged for
-            `effort * (t - easy_iter)` more. Raise `effort` and `max_iter` for fewer logical errors.
-        max_iter: The most iterations for a shot. OSD finishes one that is still unexplained.
+            `effort * (t - easy_iter)` more, or `solo_iter` if that is fewer.
+        solo_iter: A shot that is unexplained after so many iterations goes to a team.
+        least_gap: So does one with two answers that predict differently, and whose
+            log-likelihoods are closer than this.
+        team_iter: A team's answer, found at its iteration t, is final after `t + team_iter` more.
+        max_iter: The most iterations for a shot, summed over its lanes. OSD finishes one that is
+            still unexplained.
+        search_steps: The most steps of the exact search for an answer with fewer errors.
         seed: Fixes the random strengths, which are the same for every shot.
     """
 
     algorithm = "relay"
     library = "ldpc"
+    reads_heralds = True
 
     ms_scaling_factor: float = 0.95
     first_strength: float = 0.1
-    min_strength: float = -0.28
-    max_strength: float = 0.62
+    min_strength: float = -0.24
+    max_strength: float = 0.7
+    jitter: float = 0.1
     leg_iter: int = 8
     easy_iter: int = 2
-    effort: int = 6
-    max_iter: int = 800
+    effort: int = 3
+    solo_iter: int = 150
+    least_gap: float = 2.0
+    team_iter: int = 4
+    max_iter: int = 10_000
+    search_steps: int = 300
     seed: int = 0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._require_number("ms_scaling_factor", 0.51, 1)
         for name in ("first_strength", "min_strength", "max_strength"):
             self._require_number(name, -0.99, 1)
@@ -59,62 +77,83 @@ class Relay(Decoder):
                 f"min_strength ({self.min_strength}) exceeds max_strength ({self.max_strength}). "
                 "Swap them."
             )
-        for name, low in (("leg_iter", 1), ("easy_iter", 0), ("effort", 0), ("max_iter", 1)):
-            self._require_integer(name, low, 1_000_000)
+        self._require_number("jitter", 0, 1)
+        self._require_number("least_gap", 0, 1_000)
+        for name in ("leg_iter", "solo_iter", "max_iter"):
+            self._require_integer(name, 1, 1_000_000)
+        for name in ("easy_iter", "effort", "team_iter", "search_steps"):
+            self._require_integer(name, 0, 1_000_000)
         self._require_integer("seed", 0, 2**32 - 1)
 
+    @property
+    def revision(self) -> int:
+        return 2
+
+    def _effects(self, problem: Problem) -> Effects:
+        return one_basis(problem)
+
     def _predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
-        params = Parameters(
+        return Stages(problem, self._effects(problem), self._stages(problem), self.seed), {}
+
+    def _window_predictor(self, problem: Problem) -> tuple[Predictor, Settings]:
+        stages = [stage._replace(rival_size=_WINDOW_RIVAL) for stage in self._stages(problem)]
+        return Stages(problem, self._effects(problem), stages, self.seed), {}
+
+    def _stages(self, problem: Problem) -> list[Stage]:
+        """A shot's stages. It has no team if `max_iter` leaves too little for one leg."""
+        solo_iter = min(2 * self.solo_iter, self.max_iter)
+        team_iter = (self.max_iter - solo_iter) // LANES
+        alone = Stage(
+            lanes=1,
             loss=round((1 - self.ms_scaling_factor) * 65536),
             first_strength=round(self.first_strength * UNIT_STRENGTH),
             mean_strength=round((self.min_strength + self.max_strength) / 2 * UNIT_STRENGTH),
             strength_range=round((self.max_strength - self.min_strength) * UNIT_STRENGTH),
+            jitter=round(2 * self.jitter * LARGEST_WEIGHT),
             leg_iter=self.leg_iter,
             easy_iter=self.easy_iter,
             effort=self.effort,
+            most_wait=self.solo_iter,
+            patience=self.max_iter,
             max_iter=self.max_iter,
+            least_gap=0,
+            rival_size=0,
+            search_steps=self.search_steps,
         )
-        return _RelayPredictor(problem, tanner_graph(problem, self.seed), params), {}
+        if team_iter < self.leg_iter:
+            return [alone]
+        gap = round(self.least_gap * weight_scale(problem))
+        first = alone._replace(patience=self.solo_iter, max_iter=solo_iter, least_gap=gap)
+        team = alone._replace(lanes=LANES, effort=1, easy_iter=-self.team_iter)
+        return [first, team._replace(most_wait=team_iter, patience=team_iter, max_iter=team_iter)]
 
 
-@dataclass(frozen=True, eq=False)
-class _RelayPredictor:
-    problem: Problem
-    graph: Graph
-    params: Parameters
+@dataclass(frozen=True, kw_only=True)
+class RelayCorrelated(Relay):
+    """`Relay` on the detectors of both bases, each of which sets the priors of the other.
 
-    def __call__(self, events: Bytes) -> Bytes:
-        flips = np.zeros((len(events), len(self.problem.assumed_flips)), dtype=np.uint8)
-        state = beliefs, _, counters = free_lanes(self.graph)
-        iterations = 1 + _EDGES_PER_CALL // len(self.graph.errors)
-        next_shot = 0
-        while next_shot < len(events) or counters.shot.max() >= 0:
-            next_shot, stalled = run_legs(
-                self.graph, self.params, state, events, flips, next_shot, iterations
-            )
-            if stalled >= 0:
-                shot, counters.shot[stalled] = counters.shot[stalled], -1
-                flips[shot] = self._finish(events[shot], beliefs.history[stalled], shot)
-        return flips
+    A Y error shows in both. The bases are found from the model alone, and a model that has none is
+    decoded as it stands.
+    """
 
-    def _finish(self, events: Bytes, beliefs: NDArray[np.float32], shot: int) -> Bytes:
-        """Explain the events by the likeliest errors with independent columns (OSD-0)."""
-        self.problem.require_possible(events[np.newaxis], first_shot=shot)
-        priors = np.empty(len(beliefs))  # OSD-0 reads only their order
-        priors[np.argsort(beliefs, kind="stable")] = np.linspace(0.4, 0.1, len(beliefs))
-        self._osd.update_channel_probs(priors)
-        return self.problem.solve_with(self._osd.decode, events)
+    algorithm = "relay-correlated"
+    detectors = "both"
 
-    @cached_property
-    def _osd(self) -> ldpc.BpOsdDecoder:
-        """ldpc offers OSD only after BP, so BP's messages are scaled down to reorder no errors."""
-        return ldpc.BpOsdDecoder(
-            self.problem.checks,
-            error_channel=self.problem.priors.tolist(),
-            bp_method="minimum_sum",
-            schedule="parallel",
-            max_iter=1,
-            ms_scaling_factor=1e-9,
-            osd_method="osd_0",
-            osd_order=0,
-        )
+    min_strength: float = -0.2
+    leg_iter: int = 5
+    easy_iter: int = 1
+    effort: int = 2
+    solo_iter: int = 40
+    least_gap: float = 6.0
+    team_iter: int = 8
+
+    @property
+    def revision(self) -> int:
+        return 1
+
+    def _effects(self, problem: Problem) -> Effects:
+        return two_bases(problem)
+
+    def _observed_detectors(self, problem: Problem) -> Mask | None:
+        observed = two_bases(problem).observed
+        return None if observed.all() else observed

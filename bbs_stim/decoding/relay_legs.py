@@ -1,7 +1,9 @@
-"""The relay: each shot runs legs of min-sum in a lane, which is refilled when it is done.
+"""The relay: each shot runs legs of min-sum in a team of lanes, which is refilled when it is done.
 
-A leg ends when it converges or runs out of iterations. The next starts from its beliefs, with new
-memory strengths. Nothing that a shot sees depends on its lane or on the other shots.
+A leg that runs out of iterations hands its beliefs to the next, which has new memory strengths.
+After a leg that converges, the next starts afresh, and so gives a second opinion. The lanes of a
+team draw different strengths, and improve one answer. Nothing that a shot sees depends on where
+its team is, or on the other shots.
 """
 
 from typing import NamedTuple
@@ -9,134 +11,202 @@ from typing import NamedTuple
 import numpy as np
 
 from bbs_stim.compiled import compiled
-from bbs_stim.decoding.min_sum import apply_memory, pass_messages
+from bbs_stim.decoding.light_search import lightest_errors
+from bbs_stim.decoding.min_sum import iterate
 from bbs_stim.decoding.problem import Bytes
-from bbs_stim.decoding.relay_answers import adopt_improvements, list_differences
-from bbs_stim.decoding.relay_arrays import Answers, Beliefs, Counters, Graph, Words, inner
+from bbs_stim.decoding.relay_answers import adopt_improvements, list_decisions
+from bbs_stim.decoding.relay_arrays import MOST_FAULTS, Counters, Model, State, Words, inner, signed
+from bbs_stim.decoding.relay_weights import weights_around
 from bbs_stim.decoding.simd import LANES
 
-State = tuple[Beliefs, Answers, Counters]
+DOUBTFUL, UNEXPLAINED, INCOMPLETE = 1, 2, 4
+"""A shot's flags: its answer has a close rival, or misses observed events, or misses any."""
+
+_ENDLESS = 1 << 30
 
 
-class Parameters(NamedTuple):
-    """The settings of `Relay`, in the kernels' integers."""
+class Stage(NamedTuple):
+    """The settings of one pass over the shots, in the kernels' integers.
 
+    An answer that last changed at iteration t is final after `effort * (t - easy_iter)` more, but
+    no more than `most_wait`. A shot is given up if it is unexplained at `patience`, or as soon as
+    a rival is within `least_gap` of its weight: an answer that explains as much, predicts
+    otherwise, and differs on a cluster of at least `rival_size` effects.
+    """
+
+    lanes: int  # in a team
     loss: int  # 1 - ms_scaling_factor, in units of 1 / 65536
     first_strength: int
     mean_strength: int
     strength_range: int
+    jitter: int
     leg_iter: int
     easy_iter: int
     effort: int
+    most_wait: int
+    patience: int
     max_iter: int
+    least_gap: int
+    rival_size: int
+    search_steps: int
 
 
-@compiled()
+@compiled(_nrt=False)
 def run_legs(
-    graph: Graph,
-    params: Parameters,
+    model: Model,
+    stage: Stage,
     state: State,
-    events: Bytes,
-    flips: Bytes,
+    shots: tuple[Bytes, Bytes, Bytes],
     next_shot: int,
     iterations: int,
-) -> tuple[int, int]:
-    """Decode `events` from `next_shot` on into `flips`, for at most so many iterations.
+) -> int:
+    """Decode from `next_shot` on for at most so many iterations, and return the next shot to load.
 
-    Return the next shot to load, and -1. If a lane has reached `max_iter`, return it in place of
-    the -1, for the caller to finish by OSD and free. Calling again resumes the work.
+    `shots` are the events, and the flips and flags to fill in. Calling again resumes the work.
     """
-    beliefs, answers, counters = state
-    shots, elapsed = counters.shot, counters.iteration
-    scratch = np.empty((4, max(len(answers.chosen), len(answers.unexplained)) + 1), dtype=np.int64)
+    (events, flips, flags), counters = shots, state.counters
     for _ in range(iterations):
-        for lane in range(LANES):
-            if shots[lane] >= 0 and elapsed[lane] >= params.max_iter:
-                return next_shot, lane
-        busy = new_shots = new_legs = 0
-        for lane in range(LANES):
-            while shots[lane] < 0 and next_shot < len(events):
-                _load_shot(state, lane, events, next_shot)
+        loaded = signed(0)
+        for leader in range(0, LANES, stage.lanes):
+            while counters.shot[leader] < 0 and next_shot < len(events):
+                if _load_shot(model, state, events[next_shot], leader, stage.lanes):
+                    counters.shot[leader] = next_shot
+                    loaded |= (1 << stage.lanes) - 1 << leader
                 next_shot += 1
-            if shots[lane] >= 0:
-                busy |= 1 << lane
-                new_shots |= (elapsed[lane] == 0) << lane
-                new_legs |= _set_strengths(graph, params, state, lane) << lane
+        if loaded:
+            _clear_lanes(state.answers.chosen, loaded)
+        busy, new_legs, afresh = _start_iteration(model, stage, state)
         if not busy:
             break
-        _clear_lanes(answers.chosen, new_shots)
-        apply_memory(graph, beliefs, new_shots, new_legs)
-        pass_messages(graph, beliefs, new_legs, params.loss)
-        count, unconverged = list_differences(graph, beliefs, answers)
-        for lane in range(LANES):
-            if shots[lane] < 0:
+        iterate(model.graph, state.beliefs, afresh, new_legs, stage.loss)
+        count, unconverged = list_decisions(model.errors, state), signed(0)
+        for lanes in state.answers.mismatched[model.errors.first_observed :]:
+            unconverged |= lanes
+        for leader in range(0, LANES, stage.lanes):
+            shot = counters.shot[leader]
+            if shot < 0 or not _end_legs(model, stage, state, count, leader, unconverged):
                 continue
-            elapsed[lane] += 1
-            leg_end = min(counters.leg_start[lane] + params.leg_iter, params.max_iter)
-            if elapsed[lane] >= leg_end or not unconverged >> lane & 1:
-                prediction = flips[shots[lane]]
-                outcome = adopt_improvements(graph, answers, count, lane, prediction, scratch)
-                if counters.unexplained[lane] and 2 * elapsed[lane] >= params.max_iter:
-                    _add_to_history(beliefs, lane, 2 * counters.leg_start[lane] < params.max_iter)
-                _end_leg(params, counters, lane, *outcome)
-    return next_shot, -1
+            outcome = _outcome(stage, counters, leader)
+            if outcome >= 0:
+                steps = 0 if outcome & DOUBTFUL else stage.search_steps
+                flags[shot] = _predict(model, state, count, leader, steps, flips[shot], outcome)
+                counters.shot[leader] = -1
+    return next_shot
 
 
 @inner
-def _load_shot(state: State, lane: int, events: Bytes, shot: int) -> None:
-    """Put a shot in a lane, unless it has no events and so needs no decoding."""
-    beliefs, answers, counters = state
-    fired, unexplained = beliefs.events, answers.unexplained
-    _clear_lanes(fired, 1 << lane)
-    _clear_lanes(unexplained, 1 << lane)
-    count = np.intp(0)
-    for byte in range(events.shape[1]):
-        bits, detector = np.intp(events[shot, byte]), 8 * byte
-        while bits:
-            fired[detector] |= (bits & 1) << lane
-            unexplained[detector] |= (bits & 1) << lane
-            count, bits, detector = count + (bits & 1), bits >> 1, detector + 1
-    counters.shot[lane] = shot if count else -1
-    counters.unexplained[lane] = count
-    counters.iteration[lane] = counters.leg[lane] = 0
-    counters.leg_start[lane] = counters.last_change[lane] = 0
+def _load_shot(model: Model, state: State, events: Bytes, leader: int, lanes: int) -> bool:
+    """Put a shot in a team's lanes, and say whether it has events, and so needs decoding."""
+    (beliefs, answers, counters, _), inputs = state, model.inputs
+    team, weights, (starts, outcomes) = (1 << lanes) - 1 << leader, beliefs.weights, inputs.outcomes
+    _clear_lanes(beliefs.events, team)
+    _clear_lanes(answers.unexplained, team)
+    for error in range(len(weights) if len(outcomes) else 0):
+        for lane in range(leader, leader + lanes):
+            weights[error, lane] = inputs.weights[error]
+    count = observed = signed(0)
+    for byte in range(len(events)):
+        for detector in range(8 * byte, 8 * byte + 8 * (events[byte] != 0)):
+            if not events[byte] >> (detector & 7) & 1:
+                continue
+            place = inputs.places[detector]
+            if place >= 0:
+                beliefs.events[place] |= team
+                answers.unexplained[place] |= team
+                count, observed = count + 1, observed + (place >= model.errors.first_observed)
+            for index in range(starts[detector], starts[detector + 1]):
+                weight = min(weights[outcomes[index], leader], inputs.outcome_weights[index])
+                for lane in range(leader, leader + lanes):
+                    weights[outcomes[index], lane] = weight
+    counters.unexplained[leader], counters.gap[leader] = observed, _ENDLESS
+    counters.iteration[leader] = counters.last_change[leader] = 0
+    for lane in range(leader, leader + lanes):
+        counters.leg[lane] = counters.leg_start[lane] = 0
+    return bool(count)
 
 
 @inner
-def _set_strengths(graph: Graph, params: Parameters, state: State, lane: int) -> bool:
-    """Set a lane's memory strengths for its leg; return whether that leg is just starting."""
-    beliefs, _, counters = state
-    leg = counters.leg[lane]
-    beliefs.memory[0, lane] = graph.leg_seeds[leg % len(graph.leg_seeds)]
-    beliefs.memory[1, lane] = params.mean_strength if leg else params.first_strength
-    beliefs.memory[2, lane] = params.strength_range if leg else 0
-    return bool(counters.iteration[lane] == counters.leg_start[lane])
+def _start_iteration(model: Model, stage: Stage, state: State) -> tuple[int, int, int]:
+    """Set the memory strengths. Return the lanes in use, starting a leg, and starting afresh."""
+    memory, counters, seeds = state.beliefs.memory, state.counters, model.graph.leg_seeds
+    busy = new_legs = afresh = signed(0)
+    for lane in range(LANES):
+        leader, leg = lane & -stage.lanes, counters.leg[lane]
+        busy |= (counters.shot[leader] >= 0) << lane
+        if counters.iteration[leader] == counters.leg_start[lane]:
+            new_legs |= 1 << lane
+            afresh |= (leg == 0 or counters.converged[lane] != 0) << lane
+            draw = leg * stage.lanes + lane - leader
+            memory[0, lane] = seeds[draw % len(seeds)]
+            memory[1, lane] = stage.mean_strength if draw else stage.first_strength
+            memory[2, lane] = stage.strength_range if draw else 0
+            memory[3, lane] = stage.jitter if draw else 0
+    return busy, new_legs, afresh
 
 
 @inner
-def _end_leg(params: Parameters, counters: Counters, lane: int, change: int, differs: bool) -> None:
-    """Start the next leg, or free the lane if its answer explains the shot and is stable.
+def _end_legs(
+    model: Model, stage: Stage, state: State, count: int, leader: int, unconverged: int
+) -> bool:
+    """Count an iteration, end those of a team's legs that are over, and say if there were any."""
+    counters, team = state.counters, (1 << stage.lanes) - 1 << leader
+    counters.iteration[leader] += 1
+    iteration, ended = counters.iteration[leader], False
+    for lane in range(leader, leader + stage.lanes):
+        converged = not unconverged >> lane & 1
+        if converged or iteration >= min(counters.leg_start[lane] + stage.leg_iter, stage.max_iter):
+            adopt_improvements(model, state, count, lane, leader, team, stage.rival_size)
+            counters.leg[lane], counters.leg_start[lane] = counters.leg[lane] + 1, iteration
+            counters.converged[lane], ended = converged, True
+    return ended
+
+
+@inner
+def _outcome(stage: Stage, counters: Counters, leader: int) -> int:
+    """The flags of a shot whose team is done with it, or else -1.
 
     An answer that was slow to find is the likeliest to be improved on, so it waits the longest.
     """
-    iteration = counters.iteration[lane]
-    counters.leg[lane] += 1
-    counters.leg_start[lane] = iteration
-    counters.unexplained[lane] += change
-    if change or differs:
-        counters.last_change[lane] = iteration
-    found = counters.last_change[lane]
-    final = iteration >= min(found + params.effort * (found - params.easy_iter), params.max_iter)
-    if final and counters.unexplained[lane] == 0:
-        counters.shot[lane] = -1
+    iteration, found = counters.iteration[leader], counters.last_change[leader]
+    if counters.unexplained[leader]:
+        return UNEXPLAINED if iteration >= stage.patience else -1
+    if counters.gap[leader] < stage.least_gap:
+        return DOUBTFUL
+    wait = min(stage.effort * (found - stage.easy_iter), stage.most_wait)
+    return 0 if iteration >= min(found + wait, stage.max_iter) else -1
 
 
 @inner
-def _add_to_history(beliefs: Beliefs, lane: int, afresh: bool) -> None:
-    """Sum the beliefs over legs for OSD. They oscillate, so a single leg is a poor guide."""
-    history, totals = beliefs.history, beliefs.totals
-    for error in range(len(totals)):
-        history[lane, error] = totals[error, lane] + (0 if afresh else history[lane, error])
+def _predict(
+    model: Model, state: State, count: int, lane: int, steps: int, flips: Bytes, flags: int
+) -> int:
+    """Write the flips of a lane's answer, or of a lighter one; return the shot's final flags."""
+    (beliefs, (chosen, unexplained, listed, _, _), _, scratch), errors = state, model.errors
+    answer, events = scratch.by_effect[0], scratch.by_detector[3]
+    size = observed = fired = missed = signed(0)
+    for effect in listed[:count]:
+        answer[size] = effect
+        size += chosen[effect] >> lane & 1
+        observed += (chosen[effect] >> lane & 1) * (effect >= errors.first_observed_effect)
+    for detector, lanes in enumerate(beliefs.events):
+        events[fired] = detector
+        fired += lanes >> lane & 1
+        missed |= unexplained[detector] >> lane & 1
+    most = MOST_FAULTS if flags & UNEXPLAINED else min(observed - 1, MOST_FAULTS)
+    if steps and fired <= most * errors.most_detectors:
+        weights = beliefs.weights[:, lane % beliefs.weights.shape[1]]
+        limit = weights_around(model.graph, weights, chosen, lane, answer[:size], scratch)[0]
+        limit = _ENDLESS if missed else limit
+        lighter = lightest_errors(errors, weights, scratch, events[:fired], most, limit, steps)
+        if lighter:
+            size, missed = lighter, 0
+    starts, observables = errors.observables
+    for byte in range(len(flips)):
+        flips[byte] = 0
+    for error in answer[:size]:
+        for observable in observables[starts[error] : starts[error + 1]]:
+            flips[observable >> 3] ^= 1 << (observable & 7)
+    return flags | INCOMPLETE if missed else DOUBTFUL * (flags != 0)
 
 
 @inner

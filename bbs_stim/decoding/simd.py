@@ -3,7 +3,7 @@
 A loop over shots leaves vectorising to the compiler's judgement, which changes between releases.
 These operations are LLVM vector instructions to begin with, so they become one AVX-512 register,
 two AVX2 ones or four NEON ones, and give the same integers on each. They work only inside compiled
-functions. `+` and `-` saturate, `*` wraps, and `==` gives -1 in the lanes where it holds, else 0.
+functions. `+` and `-` saturate, `*` wraps, and `==` and `<` give -1 where they hold, else 0.
 """
 
 import operator
@@ -107,7 +107,7 @@ def negated(builder: Any, vector: Any, test: Any) -> Any:
 
 @_instruction(_VECTOR, _VECTOR)
 def absolute(builder: Any, vector: Any) -> Any:
-    """`absolute(vector)` is each lane's magnitude, unsigned as `minimum` and `maximum` read it."""
+    """`absolute(vector)` is each lane's magnitude, unsigned as `weaker` and `stronger` read it."""
     return builder.select(builder.icmp_signed("<", vector, _ZEROS), builder.neg(vector), vector)
 
 
@@ -132,10 +132,14 @@ def _define_operator(symbol: Callable[..., Any], emit: Callable[..., Any]) -> No
     overload(symbol)(lambda a, b: (lambda a, b: instruction(a, b)) if a == b == _VECTOR else None)
 
 
-minimum = _instruction(_VECTOR, _VECTOR, _VECTOR)(_llvm("umin"))
-maximum = _instruction(_VECTOR, _VECTOR, _VECTOR)(_llvm("umax"))
+minimum, maximum, weaker, stronger = (
+    _instruction(_VECTOR, _VECTOR, _VECTOR)(_llvm(name))
+    for name in ("smin", "smax", "umin", "umax")
+)
 _define_operator(operator.add, _llvm("sadd.sat"))
+_define_operator(operator.iadd, _llvm("sadd.sat"))
 _define_operator(operator.sub, _llvm("ssub.sat"))
 _define_operator(operator.mul, ir.IRBuilder.mul)
 _define_operator(operator.xor, ir.IRBuilder.xor)
+_define_operator(operator.lt, lambda code, a, b: code.sext(code.icmp_signed("<", a, b), _SHORTS))
 _define_operator(operator.eq, lambda code, a, b: code.sext(code.icmp_signed("==", a, b), _SHORTS))

@@ -3,6 +3,7 @@
 import numpy as np
 import stim
 
+import bbs_stim as bbs
 from bbs_stim.decoding.problem import pack, unpack
 
 
@@ -31,6 +32,12 @@ def sample(dem, shots):
 def failures(decoder, dem, shots):
     events, flips = sample(dem, shots)
     return int((decode(decoder, dem, events) != flips).any(axis=1).sum())
+
+
+def memory_model(name, p, detectors="basis", **options):
+    code, noise = bbs.load_code(name), bbs.Noise.uniform(p)
+    circuit = bbs.memory_circuit(code, basis="Z", noise=noise, detectors=detectors, **options)
+    return circuit.detector_error_model()
 
 
 def generated(kind, distance, p):

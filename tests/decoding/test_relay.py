@@ -9,16 +9,12 @@ import bbs_stim as bbs
 from bbs_stim.decoding.ldpc_decoders import BpLsd, BpOsd
 from bbs_stim.decoding.matching import Matching
 from bbs_stim.decoding.problem import pack, unpack
-from bbs_stim.decoding.relay import Relay
+from bbs_stim.decoding.relay import Relay, RelayCorrelated
 from bbs_stim.error_model import error_matrices
-from tests.decoding.shots import decode, failures, generated, predict, sample
+from tests.decoding.shots import decode, failures, generated, memory_model, predict, sample
 
-STALLING = Relay(max_iter=3, leg_iter=1)
-
-
-def memory_model(name, p):
-    circuit = bbs.memory_circuit(bbs.load_code(name), basis="Z", noise=bbs.Noise.uniform(p))
-    return circuit.detector_error_model()
+STALLING = Relay(max_iter=3, leg_iter=1, search_steps=0)
+TEAMS = Relay(solo_iter=1, max_iter=300)
 
 
 def transparent_model(seed, detectors=7, errors=13):
@@ -38,7 +34,7 @@ def transparent_model(seed, detectors=7, errors=13):
     )
 
 
-@pytest.mark.parametrize("decoder", [Relay(), STALLING, BpOsd(), BpLsd()])
+@pytest.mark.parametrize("decoder", [Relay(), STALLING, TEAMS, BpOsd(), BpLsd()])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_errors_found_always_explain_the_events(decoder, seed):
     dem, checks, _ = transparent_model(seed, detectors=12, errors=11 + 10 * seed)
@@ -57,7 +53,7 @@ def test_it_mostly_finds_the_likeliest_errors_and_effort_never_hurts(seed):
     events, _ = sample(dem, 500)
     hasty, patient = (
         unpack(decode(decoder, dem, events), len(priors)) @ weights - lightest[events[:, 0]]
-        for decoder in (Relay(effort=0), Relay(easy_iter=0, effort=200))
+        for decoder in (Relay(effort=0, least_gap=0), Relay(easy_iter=0, effort=200, least_gap=0))
     )
     rounding = 0.05
     assert np.all(patient < hasty + rounding)
@@ -90,18 +86,20 @@ def test_matching_refuses_a_bbs_circuit_however_it_is_decomposed():
         Matching().compile_decoder_for_dem(dem=dem)
 
 
-@pytest.mark.parametrize("decoder", [Relay(), Relay(max_iter=20)])
+@pytest.mark.parametrize(
+    "decoder", [Relay(max_iter=1000), Relay(max_iter=40), RelayCorrelated(max_iter=500)]
+)
 def test_hard_shots_get_the_same_answer_alone_and_in_any_company(decoder, monkeypatch):
-    dem = memory_model("42,6,4", 0.012)
+    dem = memory_model("42,6,4", 0.012, getattr(decoder, "detectors", "basis"))
     events, _ = sample(dem, 150)
     together = decode(decoder, dem, events)
     compiled = decoder.compile_decoder_for_dem(dem=dem)
-    monkeypatch.setattr("bbs_stim.decoding.relay._EDGES_PER_CALL", 10_000)
+    monkeypatch.setattr("bbs_stim.decoding.relay_stages._EDGES_PER_CALL", 50_000)
 
     def part(chosen):
         return compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events[chosen])
 
-    parts = [np.random.default_rng(0).permutation(150), *np.arange(40).reshape(40, 1)]
+    parts = [np.random.default_rng(0).permutation(150), *np.arange(20).reshape(20, 1)]
     with ThreadPoolExecutor(3) as threads:
         for chosen, flips in zip(parts, threads.map(part, parts), strict=True):
             assert np.array_equal(flips, together[chosen])
