@@ -1,5 +1,6 @@
 """Putting a code on a device: choosing its position, and working round the dead parts there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from bbs_stim.circuits.damage.dead_parts import Repair, avoid_dead_parts
 from bbs_stim.circuits.device import Device
-from bbs_stim.circuits.device_parts import Pair, pair_of, part_name
+from bbs_stim.circuits.device_parts import Pair, Part, pair_of, part_name
 from bbs_stim.circuits.device_positions import Position, best_positions, gate_counts
 from bbs_stim.circuits.extraction import Extraction
 from bbs_stim.codes.code import Code, Site
@@ -31,8 +32,7 @@ class Fit:
     @cached_property
     def couplers(self) -> frozenset[Pair]:
         """The couplers that the healthy rounds use."""
-        sites = self.healthy.coordinates
-        return frozenset(pair_of(sites[a], sites[b]) for a, b in gate_counts(self.healthy))
+        return _couplers_of(self.healthy)
 
     @cached_property
     def dead_qubits(self) -> tuple[Site, ...]:
@@ -115,6 +115,32 @@ def candidate_fits(code: Code, extraction: Extraction, device: Device) -> list[F
         f"Code {code.name} does not fit the device. {reason} `bbs-stim catalog --device FILE` "
         "lists the codes that fit."
     )
+
+
+def require_in_place(extractions: Sequence[Extraction], device: Device) -> None:
+    """Insist that rounds on one chip can run on a device as they are, with nothing moved."""
+    if not isinstance(device, Device):
+        raise InputError(f"device must be a Device, as from load_device, not {device!r:.60}.")
+    sites, couplers = extractions[0].coordinates, set[Pair]().union(*map(_couplers_of, extractions))
+    if device.sites is None:
+        device.require_parts_on(sites, couplers, "the circuit's chip")
+    present = {
+        *(sites if device.sites is None else device.sites),
+        *(couplers if device.couplers is None else device.couplers),
+    }
+    live = present - {*device.dead_qubits, *device.dead_couplers}
+    needed: list[Part] = [*sites, *sorted(couplers)]
+    for part in needed:
+        if part not in live:
+            raise InputError(
+                f"The circuit needs a live {part_name(part)}, which the device lacks. Only a "
+                "memory can be moved, or led round dead parts."
+            )
+
+
+def _couplers_of(extraction: Extraction) -> frozenset[Pair]:
+    sites = extraction.coordinates
+    return frozenset(pair_of(sites[a], sites[b]) for a, b in gate_counts(extraction))
 
 
 def _lacks_sites(extraction: Extraction, device: Device) -> str:

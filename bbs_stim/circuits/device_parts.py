@@ -112,6 +112,5 @@ def _items(value: Any) -> list[Any]:
 
 
 def _is_coordinate(number: Any) -> bool:
-    if isinstance(number, bool) or not isinstance(number, Real):
-        return False
-    return not (number < -_FARTHEST or number > _FARTHEST) and float(number).is_integer()
+    is_number: bool = isinstance(number, Real) and not isinstance(number, bool)
+    return is_number and bool(-_FARTHEST <= number <= _FARTHEST and number == int(number))

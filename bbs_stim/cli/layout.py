@@ -28,7 +28,6 @@ def command(
         from bbs_stim.plots.figures import picture_format, save_figure
 
         picture_format(out)
-        given = {name: value for name, value in hardware.chip.items() if value is not None}
-        save_figure(draw_chip(chosen, ticks=ticks, **given), out)
+        save_figure(draw_chip(chosen, ticks=ticks, **hardware.chip), out)
     chip = chip_layout(chosen, **hardware.chip)
     echo(json.dumps(chip.to_dict()) if as_json else chip)

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import bbs_stim as bbs
-from tests.circuits.inspection import assert_sound, qubits, ticks
+from bbs_stim.circuits.device_fit import require_in_place
+from bbs_stim.circuits.logic_experiment import LogicExperiment
+from bbs_stim.circuits.stages import staged_circuit
+from tests.circuits.inspection import assert_sound, qubits, surface_code, ticks
 
 CODE = bbs.load_code("9,1,3")
 CHIP = bbs.chip_layout(CODE)
@@ -121,6 +124,25 @@ def test_a_chip_with_plain_cz_gates_has_no_others():
     circuit = bbs.memory_circuit(bbs.load_code("42,6,4"), device=bbs.Device(gates="cz"), **options)
     names = {each.name for tick in ticks(circuit) for each in tick}
     assert names == {"R", "H", "CZ", "M", "X_ERROR", "DEPOLARIZE1", "DEPOLARIZE2"}
+
+
+def test_a_logical_operation_takes_rates_and_heralds_too():
+    stages = LogicExperiment(
+        [bbs.lattice_shift(surface_code(2, rotated=False), (1, 0))], effort=0
+    ).stages
+    extractions = [stage.extraction for stage in stages]
+    site = extractions[0].coordinates[extractions[0].rounds[0].start.z_ancillas[0]]
+    device = bbs.Device(calibration={site: {"measure": 0.123}}, defaults={"t1": 9000} | TIMES)
+    require_in_place(extractions, device)
+    for model in "uniform", "si1000":
+        noise = bbs.Noise.named(model, 0.001, bias=3, erasure_fraction=0.5)
+        circuit = staged_circuit(stages, noise, device=device)
+        assert circuit.detector_error_model(approximate_disjoint_errors=True).num_observables == 1
+        steps = [step for tick in noise_by_tick(circuit, site) for step in tick]
+        assert {step[1] for step in steps if step[0].startswith("M")} == {0.123}
+    for unfit in bbs.Device(dead_qubits=[site]), bbs.Device(sites=[site]):
+        with pytest.raises(bbs.InputError, match="needs a live qubit"):
+            require_in_place(extractions, unfit)
 
 
 def test_the_order_and_types_of_parts_do_not_matter():

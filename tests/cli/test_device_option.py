@@ -33,8 +33,8 @@ def test_a_circuit_and_its_exports_are_those_of_python(cli, dead):
     assert "q[12]" not in cli("export", *dead, "--format", "qasm").out
 
 
-def test_layout_and_distance_say_what_is_left(cli, dead):
-    chip = json.loads(cli("layout", *dead, "--json").out)
+def test_layout_and_distance_say_what_is_left(cli, dead, tmp_path):
+    chip = json.loads(cli("layout", *dead, "--json", "--out", tmp_path / "chip.svg").out)
     assert (chip["dead_qubits"], chip["roles"][12]) == ([list(CENTRE)], "dead")
     assert chip["losses"] in cli("layout", *dead).out
     found = json.loads(cli("distance", *dead, "--json", "--quiet").out)

@@ -5,6 +5,8 @@ from itertools import product
 import pytest
 
 import bbs_stim as bbs
+from bbs_stim.rates.curves import curves_of
+from bbs_stim.rates.fits import power_law
 from bbs_stim.sampling.code_labels import noise_label, probed
 
 CODE = bbs.load_code("25,1,5")
@@ -73,6 +75,17 @@ def test_the_baseline_of_a_codes_own_chip_has_no_dead_parts():
     assert [("device" in each, each["n"]) for each in baseline] == [(False, n) for n in (9, 25, 49)]
     with pytest.raises(bbs.InputError, match="leave out the baseline"):
         labels(bbs.Device(calibration={CENTRE: {"measure": 0.1}}), baseline=True)
+
+
+@pytest.mark.parametrize("reference_p", [None, 0.01])
+def test_only_a_scaled_calibration_is_extrapolated(reference_p):
+    device = bbs.Device(defaults={"measure": 0.01}, reference_p=reference_p)
+    stats = bbs.sweep(
+        "9,1,3", [0.002, 0.004], bases="Z", decoders="pymatching", device=device,
+        max_shots=20_000, seed=1, processes=1, progress=False,
+    )  # fmt: skip
+    [curve] = curves_of(bbs.read_rates(stats))
+    assert ("not scaled" in str(power_law(curve).unsupported)) == (reference_p is None)
 
 
 @pytest.mark.parametrize(("fraction", "name"), [(0.1, "pymatching-correlated"), (1, "pymatching")])
