@@ -3,8 +3,10 @@
     python benchmarks/windows.py [cost errors size memory] [relay relay-correlated bposd bplsd]
 
 Each case is a Z memory under uniform noise, run in a process of its own so that its peak memory is
-its own. Counts are appended to results/windows.jsonl, and a case that is there is not run again.
-Times are CPU seconds of decoding; a case's shots are decoded in one call.
+its own. Counts are appended to results/windows.jsonl, and a case that is there is not run again;
+delete the file to measure afresh.
+Times are CPU seconds of decoding. A case's shots are decoded in one call, which a short memory
+repeats on new shots for a second.
 """
 
 import json
@@ -38,7 +40,8 @@ def cost():
     """A round at 1,000 rounds against one at d, in batches of the same size for the relays."""
     for code, d in (("78,8,6", 6), ("128,6,8", 8), ("288,8,12", 12)):
         for name in DECODERS:
-            short, long = (256, 256) if "relay" in name else (12_000 // d**2, 600 // d**2)
+            batch = 1024 if d == 6 else 256
+            short, long = (batch, batch) if "relay" in name else (12_000 // d**2, 600 // d**2)
             yield Case(name, code, 0.001, d, short), Case(name, code, 0.001, 1000, long)
 
 
@@ -46,14 +49,14 @@ def errors():
     """Windows against the whole history, on the same shots."""
     for code, p, rounds in (("78,8,6", 0.002, 40), ("128,6,8", 0.003, 60)):
         for name in DECODERS:
-            case = Case(name, code, p, rounds, 2000 if "relay" in name else 600)
+            case = Case(name, code, p, rounds, 2000 if "relay" in name else 400)
             yield case._replace(window="off"), case
 
 
 def size():
     """Ten times the qubits, for the same number of rounds."""
     for name in DECODERS:
-        shots = (1024, 128) if "relay" in name else (60, 12)
+        shots = (256, 256) if "relay" in name else (60, 12)
         yield [Case(name, code, 0.001, 12, n) for code, n in zip(REGIONS, shots, strict=True)]
 
 

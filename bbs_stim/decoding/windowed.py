@@ -103,7 +103,7 @@ class WindowedDecoder(Decoder):
         if distance is None:
             return None
         buffer = _buffer(distance)
-        commit = self.commit if isinstance(self.commit, int) else max(distance, 2 * buffer)
+        commit = self.commit if isinstance(self.commit, int) else (3 * buffer + 1) // 2
         if layers.max() < _FEWEST_WINDOWS * (commit + buffer):
             return None
         return Plan(layers, commit + buffer, commit, carried)
@@ -125,4 +125,4 @@ def _buffer(distance: int) -> int:
     to that boundary and the other out of the window, in 1 + (b - w + 1) faults. To correct every
     w < distance / 2, that must be more than w.
     """
-    return max(2 * ((distance - 1) // 2) - 1, 2) + 1
+    return max(2 * ((distance - 1) // 2) - 1, 3)

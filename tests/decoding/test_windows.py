@@ -130,7 +130,7 @@ def test_the_buffer_corrects_light_faults_that_a_shorter_one_does_not():
     errors = np.zeros((checks.shape[1], len(triples)), np.uint8)
     errors[triples.T, np.arange(len(triples))] = 1
     assert wrong(decoder, dem, errors) == 0
-    assert wrong(replace(decoder, window=settings["window"] - 2, commit=cut), dem, errors) > 0
+    assert wrong(replace(decoder, window=settings["window"] - 1, commit=cut), dem, errors) > 0
 
 
 @pytest.mark.parametrize("change", [lambda dem: dem, shuffled])
@@ -186,3 +186,20 @@ def test_a_wrong_commit_that_leaves_no_explanation_is_not_an_error(name):
 @pytest.mark.parametrize("method", [{"bp_method": "product_sum"}, {"schedule": "parallel"}])
 def test_other_kinds_of_belief_propagation_work_in_windows(method):
     assert failures(BpOsd(window=5, **method), memory("9,1,3", 10, 0.003), 100) < 8
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("noise", [Noise.uniform(1e-3), Noise.si1000(1e-4)], ids=str)
+def test_relay_corrects_every_pair_of_faults_across_a_commit_at_distance_6(noise):
+    dem, relay = memory("78,8,6", 40, noise), sinter_decoders()["relay"]
+    model, compiled = error_matrices(dem), relay.compile_decoder_for_dem(dem=dem)
+    cut, first = (
+        compiled.settings["commit"],
+        first_layers(model.checks, time_layers(model.checks, 1)),
+    )
+    events, flips = (pack(matrix.T.toarray()) for matrix in (model.checks, model.observables))
+    near = np.flatnonzero((first >= cut - 1) & (first <= cut + 1))
+    for fault in np.flatnonzero(first == cut - 1):
+        shots = events[near] ^ events[fault]
+        predicted = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+        assert np.array_equal(predicted, flips[near] ^ flips[fault])
