@@ -36,7 +36,7 @@ def command(
     from bbs_stim.decoding.registry import named_decoders
     from bbs_stim.rates.error_rates import read_rates
     from bbs_stim.rates.summary_report import json_value, rates_text
-    from bbs_stim.sampling.estimates import Goal, estimate_jobs
+    from bbs_stim.sampling.estimates import Goal, Pool, estimate_jobs
     from bbs_stim.sampling.sweeps import sinter_tasks
     from bbs_stim.sampling.tasks import ChosenDecoder, Job, task_name
 
@@ -47,9 +47,8 @@ def command(
             named |= named_decoders(name)
         decoders = {name: ChosenDecoder.of(name, decoder) for name, decoder in named.items()}
         jobs = [Job(task, decoders[task.decoder]) for task in chosen]
-        estimates = estimate_jobs(
-            jobs, goal, out=out, processes=processes, scheduler=scheduler, progress=not quiet
-        )
+        pool = Pool(processes, scheduler)
+        estimates = estimate_jobs(jobs, goal, pool, out=out, progress=not quiet)
     rates = read_rates([estimate for estimate in estimates if estimate.converged])
     failures = [f"{task_name(e.labels)}, {e.decoder}: {e}." for e in estimates if not e.converged]
     if as_json:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import sinter
 
@@ -63,7 +63,7 @@ def estimate_rate(
         precision: It stops once `high / low` is no more than this.
         timeout: Or after so many seconds. None is no limit.
         out: A JSON file to save to as results come, and to resume from. It can hold many estimates.
-        processes: How many to use here; by default one a core.
+        processes: How many to use here. By default one a core, if the decoder can be sent to them.
         scheduler: A Dask scheduler's address or a `distributed.Client`, to use instead.
         progress: Show progress on standard error.
     """
@@ -74,18 +74,9 @@ def estimate_rate(
             f"{circuit!r:.60}. For a code, make one with memory_circuit."
         )
     labelled = labelled_circuit(circuit)
-    job = job_of(
-        labelled, _one_decoder((labelled.decoder or "relay") if decoder is None else decoder)
-    )
-    [estimate] = estimate_jobs(
-        [job],
-        goal,
-        out=out,
-        processes=processes,
-        scheduler=scheduler,
-        progress=progress,
-        began=began,
-    )
+    decoder = (labelled.decoder or "relay") if decoder is None else decoder
+    jobs, pool = [job_of(labelled, _one_decoder(decoder))], Pool(processes, scheduler)
+    [estimate] = estimate_jobs(jobs, goal, pool, out=out, progress=progress, began=began)
     if not estimate.converged:
         warnings.warn(f"The estimate has {estimate}.", stacklevel=2)
     return estimate
@@ -109,25 +100,30 @@ class Goal:
         )
 
 
+class Pool(NamedTuple):
+    """The arguments of `open_workers`."""
+
+    processes: int | None = None
+    scheduler: Any = None
+
+
 def estimate_jobs(
     jobs: Sequence[Job],
     goal: Goal,
+    pool: Pool,
     *,
     out: str | Path | None,
-    processes: int | None,
-    scheduler: Any,
     progress: bool,
     began: float | None = None,
 ) -> list[RateEstimate]:
     """Estimate each job in turn. Each has the whole time limit, the first from `began`."""
-    pool = {"processes": processes, "scheduler": scheduler}
-    if scheduler is None and processes != 1:
+    if pool.scheduler is None and pool.processes != 1:
         try:
             require_importable([job.decoder.decoder for job in jobs])
         except InputError:
-            if processes is not None:
+            if pool.processes is not None:
                 raise
-            pool["processes"] = 1
+            pool = Pool(processes=1)
     with ExitStack() as stack:
         stack.callback(forget_decoders)
         stack.callback(forget_circuit)
@@ -150,16 +146,12 @@ class _Run:
         self._task = job.decoder.name, job.task.json_metadata
         self._prefix, self._saved = f"{prefix}{task_name(job.task.json_metadata)}".strip(", "), 0.0
         earlier = file.evidence(*self._task, goal.seed) if file else None
-        self._evidence = earlier or Evidence(
-            secrets.randbits(48) if goal.seed is None else goal.seed
-        )
+        seed = secrets.randbits(48) if goal.seed is None else goal.seed
+        self._evidence = earlier or Evidence(seed)
 
-    def complete(self, deadline: float, pool: dict[str, Any]) -> RateEstimate:
-        task = self._job.task
-        payload, faults = (
-            Payload.of(self._job, task.strong_id()),
-            mean_faults(task.detector_error_model),
-        )
+    def complete(self, deadline: float, pool: Pool) -> RateEstimate:
+        payload = Payload.of(self._job, self._job.task.strong_id())
+        faults = mean_faults(self._job.task.detector_error_model)
         estimation = Estimation(payload, faults, self._evidence, self._goal.precision, deadline)
 
         def changed() -> None:
@@ -169,12 +161,12 @@ class _Run:
 
         changed()
         try:
-            if pool["processes"] is None and pool["scheduler"] is None:
+            if pool == Pool():
                 with open_workers(processes=1) as alone:
                     estimation.advance(alone, changed, min(deadline, time.time() + _SECONDS_ALONE))
                 if estimation.stage is None or time.time() >= deadline:
                     return self._estimate()
-            with open_workers(**pool) as workers:
+            with open_workers(**pool._asdict()) as workers:
                 estimation.advance(workers, changed, deadline)
         finally:
             self._save()

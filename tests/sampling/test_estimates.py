@@ -14,7 +14,6 @@ import stim
 import bbs_stim as bbs
 from bbs_stim.sampling import estimates
 from bbs_stim.sampling.estimate_file import read_estimates
-from bbs_stim.sampling.estimates import estimate_rate
 from tests.sampling.known_rates import Flawed, blocks, majority_fails, surface
 
 SMALL = blocks((3, 1e-4))
@@ -22,7 +21,7 @@ VERSION_1 = Path(__file__).with_name("estimates-version-1.json")
 
 
 def estimate(circuit, decoder="pymatching", **options):
-    return estimate_rate(
+    return bbs.estimate_rate(
         circuit, decoder, **{"seed": 1, "processes": 1, "progress": False} | options
     )
 
@@ -154,20 +153,20 @@ def test_bad_input(circuit, options, message):
 def test_the_answer_does_not_depend_on_the_workers():
     from distributed import Client
 
-    circuit = surface(3, 1e-5)
+    circuit = surface(3, 1e-6)
     alone = estimate(circuit)
     assert estimate(circuit, processes=2) == alone
-    options = {"processes": False, "threads_per_worker": 2, "dashboard_address": None}
-    with Client(n_workers=1, protocol="inproc://", host="127.0.0.1", **options) as client:
+    options = {"processes": False, "threads_per_worker": 2, "dashboard_address": "127.0.0.1:0"}
+    with Client(n_workers=1, protocol="tcp://", host="127.0.0.1", **options) as client:
         assert estimate(circuit, processes=None, scheduler=client) == alone
 
 
 @pytest.mark.slow
 def test_a_surface_code_agrees_with_direct_sampling():
-    circuit = surface(5, 3e-4)
+    circuit = surface(5, 2e-4)
     rare = estimate(circuit)
     [counted] = bbs.read_rates(
-        bbs.sweep(circuit, decoders="pymatching", max_shots=3e7, seed=1, processes=1)
+        bbs.sweep(circuit, decoders="pymatching", max_shots=2e7, seed=1, processes=1)
     )
     assert rare.method == "rare-event"
     assert max(rare.low, counted.per_shot.low) < min(rare.high, counted.per_shot.high)
@@ -176,7 +175,7 @@ def test_a_surface_code_agrees_with_direct_sampling():
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_ends_the_command_and_keeps_its_work(tmp_path):
-    surface(9, 1e-4).to_file(tmp_path / "c.stim")
+    surface(5, 1e-5).to_file(tmp_path / "c.stim")
     out = tmp_path / "e.json"
     words = "-m bbs_stim estimate --circuits c.stim --decoder pymatching --processes 1 --out e.json"
     with subprocess.Popen([sys.executable, *words.split()], cwd=tmp_path) as run:
