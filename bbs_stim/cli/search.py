@@ -2,8 +2,9 @@
 
 import json
 import re
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option, echo
 
@@ -11,14 +12,58 @@ from bbs_stim.cli import options
 from bbs_stim.cli.catalog import Distance, LongestCoupler, wanted
 from bbs_stim.errors import InputError
 
+if TYPE_CHECKING:
+    from bbs_stim.circuits.noise import Noise
+
+
+@dataclass(frozen=True)
+class CostOptions:
+    """The options of a search by cost alone, which --target starts."""
+
+    target: Annotated[
+        float | None,
+        Option(help="Seek the fewest qubits for this rate per logical qubit per round."),
+    ] = None
+    p: Annotated[float | None, Option("-p", help="With --target: the noise strength.")] = None
+    noise: Annotated[str, Option(help="With --target: uniform, ibm or si1000.")] = "uniform"
+    fused_swaps: Annotated[
+        bool, Option(help="With --target: whether a CXSWAP or CZSWAP is one gate, or two.")
+    ] = True
+    couplers: Annotated[str, Option(help="With --target: long or nearest.")] = "long"
+    max_degree: Annotated[
+        int | None, Option(metavar="N", help="With --target: the most couplers on a qubit.")
+    ] = None
+    decoder: Annotated[str, Option(help="With --target: relay-correlated or relay.")] = (
+        "relay-correlated"
+    )
+    confirm: Annotated[
+        int, Option(metavar="N", help="With --target: how many leaders to sample.")
+    ] = 3
+    max_shots: Annotated[
+        int, Option(metavar="N", help="With --target: a leader's shots in each basis.")
+    ] = 1_000_000
+    max_errors: Annotated[
+        int, Option(metavar="N", help="With --target: the errors at which its sampling stops.")
+    ] = 40
+
+    def noise_at(self, p: float) -> "Noise":
+        from bbs_stim.circuits.noise import Noise
+
+        return Noise.named(self.noise, p, fused_swaps=self.fused_swaps)
+
 
 def command(
     k: Annotated[
         str | None, Option("-k", help="The least k (and the next two), or a range: 6-13.")
     ] = None,
     d: Distance = None,
-    max_n: Annotated[int, Option(help="The largest n.")] = 300,
-    weight: Annotated[str, Option(help="The check weight, or a's and b's, as in 2+4.")] = "6",
+    max_n: Annotated[
+        int | None, Option(help="The largest n. Default: 300, or 1,000 with --target.")
+    ] = None,
+    weight: Annotated[
+        str | None,
+        Option(help="The check weight (6), or a's and b's: 2+4. With --target, a range (6-11)."),
+    ] = None,
     longest_coupler: LongestCoupler = None,
     a: options.A = None,
     b: options.B = None,
@@ -34,41 +79,78 @@ def command(
     scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
     as_json: options.Json = False,
+    *,
+    cost: CostOptions,
 ) -> None:
-    """Search polynomial pairs for the shortest planar codes that meet your needs."""
-    from bbs_stim.search.listing import listed, listing_text
-    from bbs_stim.search.search_codes import file_of, search_codes
-
-    if (a is None) != (b is None):
-        raise InputError("Give both -a and -b to search one pair's regions, or neither.")
+    """Search for the shortest planar codes, or for the fewest qubits at an error rate."""
+    shared = {
+        "k": wanted("-k", k),
+        "longest_coupler": longest_coupler,
+        "degree": degree,
+        "samples": samples,
+        "seed": seed,
+        "timeout": timeout,
+        "out": out,
+        "processes": processes,
+        "scheduler": scheduler,
+        "progress": not quiet,
+    } | ({} if max_n is None else {"max_n": max_n})
     with options.resumable("search", out):
-        codes = search_codes(
-            k=wanted("-k", k),
-            d=wanted("-d", d),
-            max_n=max_n,
-            weight=_weight(weight),
-            longest_coupler=longest_coupler,
-            pair=None if a is None or b is None else (a, b),
-            degree=degree,
-            tilts=tilts,
-            repair=repair,
-            samples=samples,
-            seed=seed,
-            graft=graft,
-            timeout=timeout,
-            out=out,
-            processes=processes,
-            scheduler=scheduler,
-            progress=not quiet,
-        )
-    rows = [listed(code) | {"file": out and str(file_of(code, out))} for code in codes]
+        if cost.target is None:
+            given = {f.name: getattr(cost, f.name) != f.default for f in fields(cost)}
+            _refuse(given, "is for a search by cost: add --target")
+            if (a is None) != (b is None):
+                raise InputError("Give both -a and -b to search one pair's regions, or neither.")
+            own = {"d": wanted("-d", d), "weight": _weight("6" if weight is None else weight)}
+            flags = {"tilts": tilts, "repair": repair, "graft": graft}
+            rows, text = _shortest(shared | own | flags | {"pair": None if a is None else (a, b)})
+        else:
+            given = {
+                "d": d,
+                "a": a,
+                "b": b,
+                "no_tilts": not tilts,
+                "repair": repair,
+                "graft": graft,
+            }
+            _refuse(given, "is for the search for short codes: leave it out, or else --target")
+            weights = {} if weight is None else {"weights": wanted("--weight", weight)}
+            rows, text = _cheapest(shared | weights, cost)
     if not rows:
         limits = "--max-n or --degree" if timeout is None else "--timeout, --max-n or --degree"
-        echo(f"No code that was tried and proved met that. A larger {limits} tries more.", err=True)
+        tried = "tried and proved" if cost.target is None else "tried"
+        echo(f"No code that was {tried} met that. A larger {limits} tries more.", err=True)
     elif not out:
         echo("Nothing was saved; --out names a folder for the codes.", err=True)
     if rows or as_json:
-        echo(json.dumps(rows) if as_json else listing_text(rows, "file" if out else "origin"))
+        echo(json.dumps(rows) if as_json else text)
+
+
+def _shortest(arguments: dict[str, Any]) -> tuple[list[dict[str, Any]], str]:
+    from bbs_stim.search.listing import listed, listing_text
+    from bbs_stim.search.search_codes import file_of, search_codes
+
+    out, codes = arguments["out"], search_codes(**arguments)
+    rows = [listed(code) | {"file": out and str(file_of(code, out))} for code in codes]
+    return rows, listing_text(rows, "file" if out else "origin") if rows else ""
+
+
+def _cheapest(arguments: dict[str, Any], cost: CostOptions) -> tuple[list[dict[str, Any]], str]:
+    from bbs_stim.search.cost_search import search_by_cost
+    from bbs_stim.search.design_listing import designs_text, listed_design
+
+    if cost.p is None:
+        raise InputError("A target rate needs the noise strength too, as in -p 0.001.")
+    own: dict[str, Any] = vars(cost) | {"noise": cost.noise_at}
+    del own["fused_swaps"]
+    rows = [listed_design(each, arguments["out"]) for each in search_by_cost(**arguments, **own)]
+    return rows, designs_text(rows) if rows else ""
+
+
+def _refuse(given: dict[str, Any], reason: str) -> None:
+    if name := next((name for name, value in given.items() if value), None):
+        flag = f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+        raise InputError(f"{flag.replace('--fused', '--no-fused')} {reason}.")
 
 
 def _weight(text: str) -> int | tuple[int, int]:

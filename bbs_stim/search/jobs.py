@@ -90,7 +90,7 @@ def search_regions(job: PairsJob) -> tuple[list[FoundRegion], JobOutcome]:
 def graft_region(job: GraftJob) -> tuple[tuple[int, Recipe] | None, JobOutcome]:
     """The n and the recipe of a grafted code, if it is shorter than `to_beat`."""
     region, to_beat, query, deadline = job
-    budget, best = _job_budget(deadline), None
+    budget, best = job_budget(deadline), None
     with _timed(SearchStats()) as outcome:
         code = rebuild(region.recipe)
         spread = None if query.longest_coupler == inf else check_spread(code)
@@ -111,7 +111,7 @@ def graft_region(job: GraftJob) -> tuple[tuple[int, Recipe] | None, JobOutcome]:
 def first_proved(job: ProofJob) -> tuple[Code | None, JobOutcome]:
     """The first recipe that, built in full and proved by the exact solver, meets the query."""
     recipes, d, query, proofs, deadline = job
-    budget, proved = _job_budget(deadline), None
+    budget, proved = job_budget(deadline), None
     with _timed(SearchStats()) as outcome:
         for recipe in recipes:
             if budget.spent:
@@ -148,7 +148,7 @@ def _exact_distance(code: Code, saved: CodeDistance | None, budget: Budget) -> C
 def _own_copy(job: PairsJob) -> OrientationSearch:
     """A job may be run twice, so it leaves its argument alone."""
     stats = SearchStats(dict(job.search.stats.records))
-    return replace(job.search, stats=stats, budget=_job_budget(job.deadline))
+    return replace(job.search, stats=stats, budget=job_budget(job.deadline))
 
 
 @contextmanager
@@ -161,7 +161,7 @@ def _timed(stats: SearchStats) -> Iterator[JobOutcome]:
     stats.seconds += time.process_time() - start
 
 
-def _job_budget(deadline: float) -> Budget:
+def job_budget(deadline: float) -> Budget:
     """The budget of the job that is running. It is spent if Dask cancels the job, too."""
     own_deadline = time.monotonic() + deadline - time.time()
     if distributed := sys.modules.get("distributed"):

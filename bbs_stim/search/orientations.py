@@ -118,11 +118,11 @@ class OrientationSearch:
 
     def _orientations(self, pair: Pair, choice: tuple[int, float]) -> Iterator[GrowingRegion]:
         try:
-            k, broken = _dimension_and_broken_normals(pair)
+            k, broken = dimension_and_broken_normals(pair)
         except InputError:  # a common factor
             return
         if k in self.dimensions:
-            tried = _near_perpendicular_normals(pair, *choice) if self.tilts else _PLAIN_AND_ROTATED
+            tried = near_perpendicular_normals(pair, *choice) if self.tilts else _PLAIN_AND_ROTATED
             for normals in tried:
                 needs_repair = not broken.isdisjoint(normals)
                 if self.repair or not needs_repair:
@@ -130,7 +130,7 @@ class OrientationSearch:
                     yield GrowingRegion(self.stats, start, needs_repair, self.budget)
 
 
-def _dimension_and_broken_normals(pair: Pair) -> tuple[int, set[Vector]]:
+def dimension_and_broken_normals(pair: Pair) -> tuple[int, set[Vector]]:
     """kappa, and the normals of the strips that need repair."""
     shared = shared_normals(*pair)
     if not shared:
@@ -140,7 +140,7 @@ def _dimension_and_broken_normals(pair: Pair) -> tuple[int, set[Vector]]:
     return kappa, {max(m, opposite(m)) for m in shared if edge_root_count(a, b, m)}
 
 
-def _near_perpendicular_normals(pair: Pair, count: int, least_sine: float) -> list[Normals]:
+def near_perpendicular_normals(pair: Pair, count: int, least_sine: float) -> list[Normals]:
     """Nearly perpendicular pairs of the `count` normals across which the tiles are thinnest.
 
     Lengths and angles are those of the plane in which the tiles look round. There a distance

@@ -9,17 +9,36 @@ v = shear u (mod period) exist.
 
 import numpy as np
 from numba import int64
+from scipy.sparse import csr_matrix
 
 from bbs_stim.algebra.matrices import Integers
+from bbs_stim.codes.grafts import padded_rows
 from bbs_stim.compiled import compiled
 from bbs_stim.distance.bits import inlined
 from bbs_stim.distance.tanner import Supports
 
+Checks = tuple[Supports, Supports, int]  # of two types, and n
+
+
+def with_hooks(checks: Supports, others: Supports, n: int) -> Checks:
+    """A code with a further qubit for each hook error of `checks`, whose rows are in time order.
+
+    Each check becomes a chain of weight-3 ones, linked by its hooks. So k is the same, and the
+    distance of that type is the fewest data and hook errors that make a logical operator.
+    """
+    count, weight = checks.shape
+    hooks = n + np.arange(count * (weight - 3), dtype=np.int32).reshape(count, weight - 3)
+    links = np.hstack([checks[:, :1], hooks]), checks[:, 1:-1], np.hstack([hooks, checks[:, -1:]])
+    incidence = np.zeros((len(others), n + 1), np.uint8)  # the last column serves the padding
+    incidence[np.arange(len(others))[:, None], others] = others >= 0
+    flipped = np.bitwise_xor.accumulate(incidence[:, checks], axis=2)[:, :, 1:-2]
+    extended = np.hstack([incidence[:, :n], flipped.reshape(len(others), hooks.size)])
+    chains = np.stack(links, axis=2).reshape(-1, 3)
+    return chains, padded_rows(csr_matrix(extended)), n + hooks.size
+
 
 @compiled()
-def lay_tiles(
-    terms: Integers, shear: int, period: int, size: tuple[int, int, int]
-) -> tuple[Supports, Supports, int]:
+def lay_tiles(terms: Integers, shear: int, period: int, size: tuple[int, int, int]) -> Checks:
     """The X checks, the Z checks and n, when only qubits with both kinds of check are kept.
 
     Args:

@@ -4,6 +4,7 @@ dX grows with the smooth strip's width and dZ with the rough strip's, so startin
 whichever strip falls short passes close to the shortest region for each d.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 from itertools import product
@@ -23,12 +24,13 @@ from bbs_stim.distance.css_kernel import OutOfTimeError, light_css_logicals
 from bbs_stim.distance.tanner import Supports
 from bbs_stim.errors import InputError
 from bbs_stim.search.polynomial_pairs import Pair, Support
-from bbs_stim.search.quick_construction import lay_tiles
+from bbs_stim.search.quick_construction import Checks, lay_tiles, with_hooks
 
 KD = tuple[int, int]  # k and d
 Size = tuple[int, int, int]  # L1, L2 and the offset
 
 _START_SHARE = 0.7  # of the record's n, below which regions are skipped
+_HOOK_DISTANCE = 5
 
 Verdict = Enum("Verdict", "GOOD TOO_LONG WRONG_K LOW_DX LOW_DZ")
 
@@ -73,18 +75,27 @@ class SearchStats:
 class GrowingRegion:
     """One pair and two normals. `region` is how far it has grown.
 
-    Its methods raise `OutOfTimeError` once `budget` is spent.
+    Its methods raise `OutOfTimeError` once `budget` is spent. Given the `order` of a check's CNOTs,
+    as indices into a's terms and then b's, it also insists that hook errors leave a distance of
+    `_HOOK_DISTANCE`, or of d if that is less. Proving more would take ten times as long.
     """
 
     def __init__(
-        self, stats: SearchStats, region: FoundRegion, repaired: bool, budget: Budget
+        self,
+        stats: SearchStats,
+        region: FoundRegion,
+        repaired: bool,
+        budget: Budget,
+        order: tuple[int, ...] = (),
     ) -> None:
+        self._order = order
         self._stats, self._repaired, self._budget = stats, repaired, budget
         (a, b), smooth, rough = region.pair, region.smooth, region.rough
         self._shear, self._period = dot(rough, dual(smooth)), abs(cross(smooth, rough))
         self._terms = np.array(
             [(dot(smooth, p), dot(rough, p), block) for block in (0, 1) for p in region.pair[block]]
         )
+        self._terms = self._terms[list(order)] if order else self._terms
         self._spreads = spread((a, b), smooth), spread((a, b), rough)
         self._least = spread((b,), smooth) + 1, spread((a,), rough) + 1  # room for one tile
         self._z_first = self._was_exchanged = False
@@ -134,7 +145,7 @@ class GrowingRegion:
         if self._was_exchanged:
             return None
         swapped = self.region._replace(smooth=self.region.rough, rough=self.region.smooth)
-        exchanged = GrowingRegion(self._stats, swapped, self._repaired, self._budget)
+        exchanged = GrowingRegion(self._stats, swapped, self._repaired, self._budget, self._order)
         self._was_exchanged = exchanged._was_exchanged = True
         return exchanged
 
@@ -151,10 +162,13 @@ class GrowingRegion:
             return Verdict.TOO_LONG, n
         if max(x_checks.shape[1], z_checks.shape[1]) > len(self._terms):
             return Verdict.WRONG_K, n
-        found = np.empty((1, d - 1), np.int32)
-        count, is_z = light_css_logicals(
-            x_checks, z_checks, n, self.region.k, self._z_first, found, self._budget
-        )
+        for hooked, checks in enumerate(self._codes_to_test(x_checks, z_checks, n)):
+            found = np.empty((1, (min(d, _HOOK_DISTANCE) if hooked else d) - 1), np.int32)
+            count, is_z = light_css_logicals(
+                *checks, self.region.k, self._z_first, found, self._budget
+            )
+            if count:
+                break
         if count < 0:
             return Verdict.WRONG_K, n
         if count == 0:
@@ -164,7 +178,14 @@ class GrowingRegion:
         self._z_first = is_z
         return Verdict.LOW_DZ if is_z else Verdict.LOW_DX, n
 
-    def _checks(self, size: Size) -> tuple[Supports, Supports, int]:
+    def _codes_to_test(self, x_checks: Supports, z_checks: Supports, n: int) -> Iterator[Checks]:
+        yield x_checks, z_checks, n
+        if self._order:
+            yield with_hooks(x_checks, z_checks, n)
+            z_checks, x_checks, n = with_hooks(z_checks, x_checks, n)
+            yield x_checks, z_checks, n
+
+    def _checks(self, size: Size) -> Checks:
         if not self._repaired:
             return lay_tiles(self._terms, self._shear, self._period, size)
         code = rebuild(self.region._replace(size=size).recipe)  # `lay_tiles` cannot repair

@@ -28,7 +28,7 @@ from bbs_stim.search.region_growth import KD, FoundRegion, SearchStats
 FILE_NAME = "search.state"
 
 _KEPT_PER_KD = 32
-_SAVE_SECONDS = 5.0
+SAVE_SECONDS = 5.0
 _TRUSTED_K = 53  # in a state that has no "proofs"
 
 
@@ -70,7 +70,7 @@ class SearchState:
 
     def save(self, *, now: bool = False) -> None:
         """Write the file, if there is one: every few seconds, or `now`."""
-        if self._path and (now or time.monotonic() - self._saved_at > _SAVE_SECONDS):
+        if self._path and (now or time.monotonic() - self._saved_at > SAVE_SECONDS):
             saved = {
                 "settings": self._settings,
                 "judged": self.stats.tested,
@@ -88,24 +88,19 @@ class SearchState:
         text = read_text(path)
         try:
             saved = json.loads(text)
-            changed = {k: v for k, v in saved["settings"].items() if v != self._settings[k]}
+            settings = dict(saved["settings"])
             self.done = set(saved["done"])
             self.grafted = {(k, d): (int(n), read_recipe(r)) for k, d, n, r in saved["grafted"]}
             proofs = saved.get("proofs", {})  # optional, so the format is still version 1
             self.proofs = {digest: read_distance(record) for digest, record in proofs.items()}
             records = {(k, d): int(n) for k, d, n in saved["records"]}
             self.stats = SearchStats(records, int(saved["judged"]), float(saved["seconds"]))
-            self.add(FoundRegion(*_tuples(region)) for region in saved["finds"])
+            self.add(FoundRegion(*as_tuples(region)) for region in saved["finds"])
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(
                 f"{path} is not the saved state of a search. Remove it, or choose another folder."
             ) from error
-        if changed:
-            before = ", ".join(f"{name} = {value}" for name, value in changed.items())
-            raise InputError(
-                f"{path.parent} holds a search with {before}. Ask for the same to resume it, "
-                "or choose another folder."
-            )
+        require_same_settings(settings, self._settings, path)
         if "proofs" not in saved and any(k > _TRUSTED_K for k, _ in records):
             warnings.warn(
                 f"{path} was saved by a release that misjudged distances where k > {_TRUSTED_K}. "
@@ -119,19 +114,36 @@ class SearchState:
 @contextmanager
 def open_state(settings: Record, folder: Path | None) -> Iterator[SearchState]:
     """The folder's state, locked against other searches and saved however the block ends."""
-    if folder is None:
-        yield SearchState(settings, None)
-        return
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, but a search saves its codes in a folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    refusal = f"Another search is using {folder}. Choose another folder."
-    with exclusive_use(folder / FILE_NAME, refusal):
-        state = SearchState(settings, folder / FILE_NAME)
+    with locked_file(folder, FILE_NAME) as path:
+        state = SearchState(settings, path)
         try:
             yield state
         finally:
             state.save(now=True)
+
+
+@contextmanager
+def locked_file(folder: Path | None, name: str) -> Iterator[Path | None]:
+    """The path of a state file that no other search is using, if there is a folder."""
+    if folder is None:
+        yield None
+        return
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, but a search saves its codes in a folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    with exclusive_use(folder / name, f"Another search is using {folder}. Choose another folder."):
+        yield folder / name
+
+
+def require_same_settings(saved: Record, asked: Record, path: Path) -> None:
+    """Refuse to resume a search for something else."""
+    if changed := [
+        f"{name} = {value}" for name, value in saved.items() if value != asked.get(name)
+    ]:
+        raise InputError(
+            f"{path.parent} holds a search with {', '.join(changed)}. Ask for the same to resume "
+            "it, or choose another folder."
+        )
 
 
 def key(value: object) -> str:
@@ -139,5 +151,6 @@ def key(value: object) -> str:
     return hashlib.blake2b(json.dumps(value).encode(), digest_size=8).hexdigest()
 
 
-def _tuples(value: Any) -> Any:
-    return tuple(map(_tuples, value)) if isinstance(value, list) else int(value)
+def as_tuples(value: Any) -> Any:
+    """Nested lists of whole numbers, as JSON gives them, as nested tuples."""
+    return tuple(map(as_tuples, value)) if isinstance(value, list) else int(value)

@@ -69,3 +69,12 @@ def test_bad_input_is_one_message(cli, arguments):
     outcome = cli(*arguments)
     assert outcome.status == 2
     assert arguments[-1] in outcome.err
+
+
+def test_a_target_rate_starts_a_search_by_cost(cli, tmp_path):
+    search = "search", "--target", 3e-4, "-p", 0.001, "--couplers", "nearest", "--weight", 5
+    limits = "--max-n", 120, "--samples", 4, "--confirm", 0, "--processes", 1, "--out", tmp_path
+    assert "predicted" in cli(*search, *limits).out
+    row = json.loads(cli(*search, *limits, "--json").out)[0]
+    assert len(chip_layout(load_code(row["file"]), couplers="nearest").sites) == row["qubits"]
+    assert row["rate"] <= 3e-4

@@ -11,7 +11,7 @@ With the same word for both and a swap in every step, these are the directional 
 
 from collections.abc import Hashable, Iterator
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations
 from typing import NamedTuple
 
 from bbs_stim.algebra.frames import Vector, cross, dot, opposite
@@ -22,22 +22,20 @@ Letter = tuple[Vector, bool] | None  # a direction and whether it swaps, or a wa
 Support = tuple[Vector, ...]
 
 _DIRECTIONS = (0, 1), (1, 0), (0, -1), (-1, 0)
-_SITES_OF_EMBEDDING: dict[Embedding, tuple[Vector, ...]] = {  # one site of each other sublattice
-    ((2, 0), (0, 2)): ((1, 1), (1, 0), (0, 1)),  # squares
-    ((1, 2), (1, -2)): ((2, 0), (1, 0), (-1, 0)),  # diagonal stripes
-    ((2, 1), (0, 2)): ((1, 1), (1, 0), (0, 1)),  # bricks
-}
-STARTS = [
-    (embedding, ((0, 0), *sites))
-    for embedding, others in _SITES_OF_EMBEDDING.items()
-    for sites in permutations(others)
-    if sites[1] > sites[2]
+_SQUARES, _STRIPES, _BRICKS = ((2, 0), (0, 2)), ((1, 2), (1, -2)), ((2, 1), (0, 2))
+STARTS: list[tuple[Embedding, tuple[Vector, ...]]] = [
+    (_SQUARES, ((0, 0), (1, 1), (1, 0), (0, 1))),
+    (_STRIPES, ((0, 0), (2, 0), (1, 0), (-1, 0))),
+    (_SQUARES, ((0, 0), (1, 0), (1, 1), (0, 1))),
+    (_STRIPES, ((0, 0), (1, 0), (2, 0), (-1, 0))),
+    (_BRICKS, ((0, 0), (1, 1), (1, 0), (0, 1))),
+    (_BRICKS, ((0, 0), (1, 0), (1, 1), (0, 1))),
 ]
 """The embeddings and first sites of the sublattices, up to the chip's symmetries and a <-> b."""
 
 
 class RoutedPair(NamedTuple):
-    """The supports of a and b, and a route for any planar code of theirs."""
+    """The supports of a and b, each in the order of its CNOTs, and a route for their codes."""
 
     pair: tuple[Support, Support]
     route: Route
