@@ -36,6 +36,7 @@ from .rates.error_rates import read_rates
 from .rates.summary import summarize_rates
 from .sampling.estimates import estimate_rate
 from .sampling.sweeps import sinter_tasks, sweep
+from .search.cost_search import search_by_cost
 from .search.search_codes import search_codes
 
 __version__: str
@@ -81,6 +82,7 @@ __all__ = [
     "read_rates",
     "save_code",
     "save_device",
+    "search_by_cost",
     "search_codes",
     "sinter_decoders",
     "sinter_tasks",
