@@ -68,8 +68,6 @@ class Decoder(sinter.Decoder):  # type: ignore[misc]
 
     algorithm: ClassVar[str]
     library: ClassVar[str]
-    reads_heralds: ClassVar[bool] = False
-    """Whether `_predictor` takes a problem with heralds. If not, it gets them as parity checks."""
 
     @property
     def revision(self) -> int:
@@ -97,14 +95,7 @@ class Decoder(sinter.Decoder):  # type: ignore[misc]
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
         """Set the decoder up for the shots of one error model."""
-        if self.reads_heralds:
-            return self._compiled(self._problem(dem))
-        model = error_matrices(dem)
-        compiled, heralds = self._compiled(reduce_model(model)), find_heralds(model)
-        if heralds is None or heralds.likeliest is not None:
-            return compiled
-        predict = partial(_erasures_first, ErasureSolver(heralds), compiled.predict)
-        return CompiledDecoder(compiled.problem, predict, compiled.settings)
+        return self._compiled(self._problem(dem))
 
     def _compiled(self, problem: Problem) -> CompiledDecoder:
         predict, adjusted = complete_predictor(self._predictor, problem)

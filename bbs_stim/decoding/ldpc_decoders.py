@@ -30,7 +30,6 @@ class _BeliefDecoder(WindowedDecoder):
     """Belief propagation, then a second stage for the shots on which it does not converge."""
 
     library = "ldpc"
-    reads_heralds = True
 
     bp_method: str = "minimum_sum"
     schedule: str = "serial"

@@ -38,7 +38,6 @@ class Matching(Decoder):
     """
 
     algorithm = library = "pymatching"
-    reads_heralds = True
 
     trust_decomposition: bool = False
 

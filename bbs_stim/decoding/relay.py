@@ -50,7 +50,6 @@ class Relay(WindowedDecoder):
 
     algorithm = "relay"
     library = "ldpc"
-    reads_heralds = True
 
     ms_scaling_factor: float = 0.95
     first_strength: float = 0.1

@@ -146,10 +146,9 @@ def test_decoders_do_as_well_as_matching_with_each_shots_own_model(channel, shar
     assert set(find_heralds(error_matrices(dem)).detectors) >= set(range(24, 24 + count))
     for name, decoder in sinter_decoders().items():
         require_decodable(name, needs_of(decoder), dem)
-        if decoder.reads_heralds:
-            errors = np.count_nonzero(decode(decoder, dem, pack(events)) != flips)
-            assert errors <= 1.25 * np.count_nonzero(oracle != flips[:, 0]) + 3, name
-            assert decoder.settings_for(dem) == decoder.settings | {"methods": ["heralds 1"]}
+        errors = np.count_nonzero(decode(decoder, dem, pack(events)) != flips)
+        assert errors <= 1.25 * np.count_nonzero(oracle != flips[:, 0]) + 3, name
+        assert decoder.settings_for(dem) == decoder.settings | {"methods": ["heralds 1"]}
 
 
 @pytest.mark.parametrize("detectors", ["basis", "both"])
