@@ -8,6 +8,7 @@ from .circuits.distance.circuit_distance import circuit_distance
 from .circuits.fitting_codes import codes_that_fit
 from .circuits.logic_experiment import logic_circuit, logic_observables
 from .circuits.memory import memory_circuit
+from .circuits.nearest.route_optimizer import optimize_route
 from .circuits.noise import Noise
 from .circuits.schedules.optimizer import optimize_schedule
 from .codes.build import build_code
@@ -74,6 +75,7 @@ __all__ = [
     "logical_cnot",
     "logical_measurement",
     "memory_circuit",
+    "optimize_route",
     "optimize_schedule",
     "plot_rates",
     "qiskit_device",
