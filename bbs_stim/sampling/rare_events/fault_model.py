@@ -7,10 +7,9 @@ import numpy as np
 from scipy.sparse import csr_matrix, hstack
 
 from bbs_stim.compiled import compiled
-from bbs_stim.decoding.bases import fingerprints
 from bbs_stim.decoding.problem import Bytes, pack
 from bbs_stim.distance.parts import independent_parts
-from bbs_stim.sampling.rare_events.fault_sets import FaultSets, Floats, Integers
+from bbs_stim.sampling.rare_events.fault_sets import FaultSets, Floats, Integers, random_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +61,7 @@ class FaultModel:
     def classes(self) -> Integers:
         """Numbers the faults so that those with equal `basis_checks` and `flips` are alike."""
         rows = hstack([self.basis_checks, self.flips], format="csr").astype(np.uint64)
-        return np.unique(rows @ fingerprints(rows.shape[1]), return_inverse=True)[1]
+        return np.unique(rows @ random_keys(rows.shape[1]), return_inverse=True)[1]
 
     @cached_property
     def class_rates(self) -> Floats:

@@ -86,6 +86,11 @@ def list_entries(starts: NDArray[np.integer], lists: Integers) -> tuple[Integers
     return places, np.arange(len(places)) + (starts[lists] - np.cumsum(sizes) + sizes)[places]
 
 
+def random_keys(count: int) -> NDArray[np.uint64]:
+    """Fixed random numbers. The sum of some of them, which wraps, tells their set from others."""
+    return np.random.PCG64(0).random_raw(count)
+
+
 class RowSampler:
     """Draws a column from given rows of a matrix, in proportion to the row's entries."""
 

@@ -10,7 +10,13 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from bbs_stim.distance.tanner import Supports
-from bbs_stim.sampling.rare_events.fault_sets import FaultSets, Floats, Integers, list_entries
+from bbs_stim.sampling.rare_events.fault_sets import (
+    FaultSets,
+    Floats,
+    Integers,
+    list_entries,
+    random_keys,
+)
 from bbs_stim.sampling.rare_events.likely_logicals import padded
 from bbs_stim.sampling.rare_events.trials import Trials
 
@@ -98,6 +104,6 @@ def _grown(
     members, at = list_entries(neighbours.indptr, clusters.ravel())
     old, new = clusters[members // clusters.shape[1]], neighbours.indices[at, np.newaxis]
     grown = np.hstack([old, new])[(old != new).all(axis=1)]
-    keys = np.random.PCG64(0).random_raw(len(scores))[grown].sum(axis=1)
+    keys = random_keys(len(scores))[grown].sum(axis=1)
     grown = grown[np.unique(keys, return_index=True)[1]]
     return grown.take(np.argsort(-scores[grown].sum(axis=1), kind="stable")[:limit], axis=0)

@@ -11,12 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, hstack, triu
 
-from bbs_stim.decoding.bases import fingerprints
 from bbs_stim.distance.information_sets import eliminate, light_sums
 from bbs_stim.distance.light_logicals import NO_STOP, central_cut
 from bbs_stim.distance.tanner import Supports, tanner_graph
 from bbs_stim.sampling.rare_events.fault_model import FaultModel
-from bbs_stim.sampling.rare_events.fault_sets import Floats, list_entries
+from bbs_stim.sampling.rare_events.fault_sets import Floats, list_entries, random_keys
 
 _HEAVIEST = 128
 _INFORMATION_SETS = 300
@@ -78,7 +77,7 @@ def without_repeats(rows: Supports) -> Supports:
 
 
 def _keys(model: FaultModel, rows: Supports) -> NDArray[np.uint64]:
-    numbers = np.append(fingerprints(len(model.class_rates)), np.uint64(0))
+    numbers = np.append(random_keys(len(model.class_rates)), np.uint64(0))
     return np.asarray(numbers[rows].sum(axis=1))
 
 
@@ -112,7 +111,7 @@ class _Swaps:
     def __init__(self, model: FaultModel) -> None:
         self._model, checks = model, model.basis_checks[model.likeliest].astype(bool)
         rows = hstack([checks, model.flips[model.likeliest]], format="csr").astype(np.int64)
-        numbers = fingerprints(rows.shape[1])[rows.indices]
+        numbers = random_keys(rows.shape[1])[rows.indices]
         running = np.bitwise_xor.accumulate(np.append(np.uint64(0), numbers))
         self._effects = np.append(
             running[rows.indptr[1:]] ^ running[rows.indptr[:-1]], np.uint64(0)
