@@ -144,6 +144,11 @@ def memory_circuit(
         device: The chip to run on. The circuit uses only its live parts, at its calibrated rates,
             and has an observable for each logical qubit that is kept.
     """
+    if noise is None and isinstance(device, Device) and device.reference_p:
+        raise InputError(
+            "The device's calibration is scaled by the noise model, so give one. With "
+            f"Noise.uniform({device.reference_p:g}) it holds as it is written, and Noise() is none."
+        )
     return MemoryExperiment(
         code,
         basis=basis,

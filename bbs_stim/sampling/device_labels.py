@@ -10,7 +10,7 @@ from bbs_stim.error_model import error_matrices
 from bbs_stim.formats.device_json import device_json
 from bbs_stim.sampling.tasks import digest
 
-_COUNTED_STEPS = 30_000_000
+_COUNTED_DETECTORS, _COUNTED_STEPS = 3_000, 30_000_000
 
 
 def device_labels(device: Device) -> dict[str, str]:
@@ -41,7 +41,9 @@ def counted_faults_to_fail(experiment: MemoryExperiment) -> int | None:
 
     The work is counted and not timed, so every machine gives the same answer.
     """
-    circuits = (replace(experiment, basis=basis).circuit(calibrated=False) for basis in BASES)
+    circuits = [replace(experiment, basis=basis).circuit(calibrated=False) for basis in BASES]
+    if max(circuit.num_detectors for circuit in circuits) > _COUNTED_DETECTORS:
+        return None
     models = [error_matrices(error_model(circuit)) for circuit in circuits]
     for faults in range(1, experiment.code.n):
         all_searched = True

@@ -1,5 +1,6 @@
 """Memory experiments as labelled circuits: one for each code, noise strength, basis and decoder."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -13,7 +14,7 @@ from bbs_stim.circuits.noise import Noise, model_name
 from bbs_stim.codes.catalog import catalog_code, catalog_names
 from bbs_stim.codes.code import Code, require_circuit_code
 from bbs_stim.codes.code_distance import code_distance, counted_distance
-from bbs_stim.errors import InputError, require_number
+from bbs_stim.errors import CodeWarning, InputError, require_number
 from bbs_stim.formats.files import load_code
 from bbs_stim.sampling.code_labels import (
     code_labels,
@@ -76,6 +77,13 @@ def memory_jobs(
         experiment = replace(experiment, rounds=1)  # more would add no noise, and flatter the rate
     experiment = replace(experiment, rounds=experiment.rounds or default_rounds(experiment.code))
     shared = code_labels(experiment, noise.samples)
+    if shared.get("calibration") == "fixed" and len(noise.swept) > 1:
+        warnings.warn(
+            "The device's calibration is fixed, so p changes only the rates that it leaves out. "
+            "To scale them all, give its reference_p (--reference-p).",
+            CodeWarning,
+            stacklevel=1,
+        )
     noise = replace(noise, name=noise_label_on(experiment.device, noise.name))
     for p, basis, decoder in product(noise.swept, bases, decoders):
         own = replace(

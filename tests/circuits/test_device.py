@@ -104,6 +104,8 @@ def test_p_scales_a_calibration_that_has_a_reference():
     assert circuit(0, scaled) == circuit(0, None)
     with pytest.raises(bbs.InputError, match=r"scaled by 50, the measure rate would be 0\.55"):
         circuit(0.1, device(1.1, reference_p=0.002))
+    with pytest.raises(bbs.InputError, match="so give one"):
+        bbs.memory_circuit(CODE, device=scaled)
     with pytest.raises(bbs.InputError, match="two_qubit rate, which is 0"):
         bbs.memory_circuit(CODE, noise=bbs.Noise.phenomenological(0.01), device=scaled)
 

@@ -18,5 +18,7 @@ def test_a_file_matches_its_name(cli, path):
         "circuit", "--code", "{n},{k},{d}".format(**values), "-p", values["p"],
         "--noise", values["noise"], "--basis", values["basis"], "--rounds", values["rounds"],
     ]  # fmt: skip
+    if "device" in values:
+        command += ["--device", str(path.with_name(f"{values['device']}.csv"))]
     matches = cli(*command).out == path.read_text()
     assert matches, f"Regenerate it: bbs-stim {' '.join(command)} --out circuits/{path.name}"

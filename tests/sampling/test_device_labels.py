@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -80,10 +81,11 @@ def test_the_baseline_of_a_codes_own_chip_has_no_dead_parts():
 @pytest.mark.parametrize("reference_p", [None, 0.01])
 def test_only_a_scaled_calibration_is_extrapolated(reference_p):
     device = bbs.Device(defaults={"measure": 0.01}, reference_p=reference_p)
-    stats = bbs.sweep(
-        "9,1,3", [0.002, 0.004], bases="Z", decoders="pymatching", device=device,
-        max_shots=20_000, seed=1, processes=1, progress=False,
-    )  # fmt: skip
+    with nullcontext() if reference_p else pytest.warns(bbs.CodeWarning, match="is fixed"):
+        stats = bbs.sweep(
+            "9,1,3", [0.002, 0.004], bases="Z", decoders="pymatching", device=device,
+            max_shots=20_000, seed=1, processes=1, progress=False,
+        )  # fmt: skip
     [curve] = curves_of(bbs.read_rates(stats))
     assert ("not scaled" in str(power_law(curve).unsupported)) == (reference_p is None)
 
