@@ -1,6 +1,6 @@
 """Long and large memories: the cost of a round, errors against the whole history, and memory.
 
-    python benchmarks/windows.py [cost errors size memory] [relay relay-correlated bposd bplsd]
+    python benchmarks/windows.py [cost errors size memory] [DECODER ...] [CODE ...]
 
 Each case is a Z memory under uniform noise, run in a process of its own so that its peak memory is
 its own. Counts are appended to results/windows.jsonl, and a case that is there is not run again;
@@ -118,8 +118,9 @@ def show(case, row):
 if __name__ == "__main__":
     studies = {study.__name__: study for study in (cost, errors, size, memory)}
     decoders = set(sys.argv) & set(DECODERS) or DECODERS
+    codes = {word for word in sys.argv[1:] if word[0].isdigit()}
     for name in [name for name in sys.argv if name in studies] or studies:
         for cases in studies[name]():
             for case in cases:
-                if case.decoder in decoders:
+                if case.decoder in decoders and (case.code in codes or not codes):
                     show(case, result(case))
