@@ -7,7 +7,16 @@ import numpy as np
 import pytest
 import stim
 
-from bbs_stim import InputError, Noise, load_code, memory_circuit, sinter_decoders
+from bbs_stim import (
+    Device,
+    InputError,
+    Noise,
+    lattice_shift,
+    load_code,
+    logic_circuit,
+    memory_circuit,
+    sinter_decoders,
+)
 from bbs_stim.decoding.ldpc_decoders import BpOsd
 from bbs_stim.decoding.matching import Matching
 from bbs_stim.decoding.needs import error_model
@@ -203,3 +212,17 @@ def test_relay_corrects_every_pair_of_faults_across_a_commit_at_distance_6(noise
         shots = events[near] ^ events[fault]
         predicted = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
         assert np.array_equal(predicted, flips[near] ^ flips[fault])
+
+
+@pytest.mark.slow
+def test_changing_stages_and_alternating_gauge_rounds_are_windowed_as_accurately():
+    code, noise, relay = load_code("42,6,4"), Noise.uniform(0.001), sinter_decoders()["relay"]
+    shifts = [lattice_shift(code, (1, 0)), lattice_shift(code, (-1, 0))] * 5
+    dead = tuple(map(int, memory_circuit(code).get_final_qubit_coordinates()[55]))
+    for circuit in (
+        logic_circuit(shifts, basis="X", noise=noise),
+        memory_circuit(code, noise=noise, rounds=80, device=Device(dead_qubits=[dead])),
+    ):
+        dem = circuit.detector_error_model()
+        assert relay.settings_for(dem)["methods"] == ["windows 1"]
+        assert failures(relay, dem, 1000) <= 1.2 * failures(replace(relay, window="off"), dem, 1000)
