@@ -78,7 +78,8 @@ def estimate_rate(
     jobs, pool = [job_of(labelled, _one_decoder(decoder))], Pool(processes, scheduler)
     [estimate] = estimate_jobs(jobs, goal, pool, out=out, progress=progress, began=began)
     if not estimate.converged:
-        warnings.warn(f"The estimate has {estimate}.", stacklevel=2)
+        advice = " Give it a longer timeout." * (time.time() >= began + goal.seconds)
+        warnings.warn(f"The estimate has {estimate}.{advice}", stacklevel=2)
     return estimate
 
 

@@ -122,3 +122,23 @@ def test_a_foreign_code_is_compared_only_if_its_labels_allow_and_with_a_caution(
         (saving,) = compared(labels | {key: None}).savings
         assert saving.ratio is None
         assert f"no label for {key}" in saving.refusal
+
+
+def test_a_baseline_on_another_device_is_not_used():
+    damaged = [total for d in (3, 5, 7) for total in surface(d, STRENGTHS, device="chip 0123")]
+    codes = law(cubic, STRENGTHS) + law(cubic, STRENGTHS, device="chip 0123")
+    for baselines, perfect in ((damaged, set()), (damaged + BASELINE, {None})):
+        used = {
+            s.curve.experiment.other_labels.get("device"): {
+                curve.experiment.other_labels.get("device") for curve in s.baseline
+            }
+            for s in summarize_rates(codes + baselines, p=0.002).savings
+        }
+        assert used == {None: perfect, "chip 0123": {"chip 0123"}}
+
+
+def test_a_fixed_calibration_is_not_extrapolated():
+    code = law(cubic, STRENGTHS, calibration="fixed", faults_to_fail=3)
+    (saving,) = summarize_rates(code + BASELINE, p=0.0005).savings
+    assert saving.rate is None
+    assert "calibration" in saving.refusal

@@ -83,3 +83,8 @@ def test_only_growing_codes_of_one_family_have_a_threshold(change):
     summary = summarize_rates(family([0.003, 0.005], **change))
     assert summary.thresholds == []
     assert "No threshold" in str(summary)
+
+
+def test_a_size_that_is_decoded_in_windows_stays_in_its_family():
+    totals = family([0.003, 0.005], settings={"methods": ["windows 1"]})
+    assert summarize_rates(totals).thresholds[0].crossing.p.best == pytest.approx(0.004)

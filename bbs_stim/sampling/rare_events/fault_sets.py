@@ -104,4 +104,4 @@ class RowSampler:
         """A column of each of these rows, none of which may be empty."""
         first, end = self._starts[rows], self._starts[rows + 1]
         found = np.searchsorted(self._bounds, self._bounds[first] + random.random(len(rows))) - 1
-        return self._columns.take(np.clip(found, first, end - 1))
+        return np.asarray(self._columns[np.clip(found, first, end - 1)])

@@ -106,4 +106,4 @@ def _grown(
     grown = np.hstack([old, new])[(old != new).all(axis=1)]
     keys = random_keys(len(scores))[grown].sum(axis=1)
     grown = grown[np.unique(keys, return_index=True)[1]]
-    return grown.take(np.argsort(-scores[grown].sum(axis=1), kind="stable")[:limit], axis=0)
+    return np.asarray(grown[np.argsort(-scores[grown].sum(axis=1), kind="stable")[:limit]])
