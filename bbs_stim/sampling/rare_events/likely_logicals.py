@@ -100,8 +100,10 @@ def _from_information_sets(model: FaultModel, count: int, pause: Callable[[], No
     for trial in range(min(_INFORMATION_SETS, len(scores))):
         pause()
         order = np.argsort(random.normal(-scores, random.uniform(0.3, 1.5))).astype(np.uint32)
-        codewords = eliminate(graph, order[: 4 * checks.shape[1]] if trial % 20 else order, NO_STOP)
-        lists.append(_likeliest(model, rows[: light_sums(codewords, rows, False, False)], 20))
+        # Most trials look at the likeliest classes alone. A few see all, and so every block.
+        columns, kept = (4 * checks.shape[1], 20) if trial % 20 else (len(order), 200)
+        codewords = eliminate(graph, order[:columns], NO_STOP)
+        lists.append(_likeliest(model, rows[: light_sums(codewords, rows, False, False)], kept))
     return _likeliest(model, padded(lists), count)
 
 
