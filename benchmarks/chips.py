@@ -18,6 +18,8 @@ def line(name: str) -> str:
     chip = chip_layout(code)  # the degree and the layers are the same in every layout
     longest = {layout: coupler_reach(code, layout) for layout in OBJECTIVES}
     record = {"longest_coupler": longest, "degree": chip.degree, "layers": chip.depth}
+    if code.route:
+        record["nearest_qubits"] = len(chip_layout(code, couplers="nearest").sites)
     return f'"{name}":{json.dumps(record, separators=(",", ":"))}'
 
 

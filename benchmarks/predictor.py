@@ -1,11 +1,12 @@
 """How well the predictor ranks codes, against measured rates.
 
-    python benchmarks/predictor.py            # about a minute; it samples nothing
+    python benchmarks/predictor.py            # about a CPU minute; it samples nothing
     python benchmarks/predictor.py sample     # first add to results/predictor.csv; it resumes
 
 It takes every planar memory of d rounds in the files below, at p <= 0.003 for `relay-correlated`
 and 0.002 for `relay`, that has at least 10 errors. It prints the table that results/predictor.txt
-keeps, and the constants that fit best, for `CALIBRATIONS` in `circuits/predictor.py`.
+keeps, and the constants that fit best, for `CALIBRATIONS` in `circuits/predictor.py`. So far
+results/predictor.csv holds the first line of `SAMPLED` alone.
 """
 
 import sys

@@ -21,6 +21,7 @@ from bbs_stim.circuits.stages import Stage, staged_circuit
 from bbs_stim.codes.code import Code
 from bbs_stim.distance.logical_sums import logical_sums
 from bbs_stim.error_model import ErrorMatrices, column_sums, error_matrices, merged
+from bbs_stim.errors import InputError
 
 
 class Calibration(NamedTuple):
@@ -51,9 +52,26 @@ class FailureSum(NamedTuple):
 
 CALIBRATIONS = {
     "relay": Calibration(0.071, 0.022, 0.070),
-    "relay-correlated": Calibration(0.071, 0.028, 0.070),
+    "relay-correlated": Calibration(0.071, 0.028, 0.070),  # checked on small codes alone
 }
+RATE_AT_NO_WIDTH = 0.03  # from which a family's rate falls exponentially with a strip's width
+
 _NEAR_THRESHOLD = 0.9
+_LEAST_SUPPRESSION = 0.5
+
+
+def suppression(rate: float) -> float:
+    """A measure of a rate that grows as a code's width, so that its qubits go as the square."""
+    return max(_LEAST_SUPPRESSION, log(RATE_AT_NO_WIDTH / max(rate, 1e-300)))
+
+
+def require_predictable(noise: Noise) -> None:
+    """Refuse noise that is unlike any that the constants were fitted to."""
+    if not isinstance(noise, Noise) or not noise.two_qubit or noise.erasure_fraction:
+        raise InputError(
+            f"Rates are predicted under circuit noise with no erasure, not {noise!r}. "
+            "Choose uniform, ibm or si1000, with p above 0."
+        )
 
 
 def predicted_rates(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from math import exp, inf, log, prod
+from math import exp, inf, prod
 from typing import NamedTuple
 
 from bbs_stim.algebra.frames import Vector
@@ -11,7 +11,7 @@ from bbs_stim.circuits.memory import MemoryExperiment
 from bbs_stim.circuits.nearest.routes import Route
 from bbs_stim.circuits.nearest.stored_routes import chip_route
 from bbs_stim.circuits.noise import Noise
-from bbs_stim.circuits.predictor import predicted_rates
+from bbs_stim.circuits.predictor import RATE_AT_NO_WIDTH, predicted_rates, suppression
 from bbs_stim.codes.build import rebuild
 from bbs_stim.codes.chip_route import ChipRoute
 from bbs_stim.codes.code import Code
@@ -22,8 +22,6 @@ from bbs_stim.search.region_growth import FoundRegion, Size, spread
 
 Widths = dict[Vector, float]  # the mean width of the strip with each normal
 
-_RATE_AT_NO_WIDTH = 0.03  # from which a family's rate falls exponentially with a strip's width
-_LEAST_SUPPRESSION = 0.5
 _NARROWING = 0.75
 
 
@@ -173,7 +171,7 @@ class Goal:
         widths = {normal: _NARROWING * width for normal, width in candidate.widths.items()}
         narrower = candidate.resized(candidate.size_for(widths))
         x, z = (
-            rate if rate < inf else _RATE_AT_NO_WIDTH * exp(-_suppression(higher) / _NARROWING)
+            rate if rate < inf else RATE_AT_NO_WIDTH * exp(-suppression(higher) / _NARROWING)
             for rate, higher in zip(
                 rates, self.rates(narrower, narrower.code(), p, effort), strict=True
             )
@@ -182,17 +180,13 @@ class Goal:
 
     def needed_widths(self, candidate: Candidate) -> Widths:
         """Those at which each basis should fail at half the target. X's is the rough strip's."""
-        wanted = _suppression(self.target / candidate.bias / 2)
+        wanted = suppression(self.target / candidate.bias / 2)
         strips = zip(candidate.widths.items(), reversed(candidate.rates), strict=True)
-        return {normal: width * wanted / _suppression(rate) for (normal, width), rate in strips}
+        return {normal: width * wanted / suppression(rate) for (normal, width), rate in strips}
 
     def is_met_by(self, candidate: Candidate) -> bool:
         """Whether the predicted rate, corrected by any earlier size's samples, is low enough."""
         return sum(candidate.rates) * candidate.bias <= self.target
-
-
-def _suppression(rate: float) -> float:
-    return max(_LEAST_SUPPRESSION, log(_RATE_AT_NO_WIDTH / max(rate, 1e-300)))
 
 
 def _is_tiled(code: Code) -> bool:

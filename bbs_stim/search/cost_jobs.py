@@ -35,7 +35,7 @@ _SCREENED_DISTANCE = 7
 _NEAR_RECORD = 1.5
 _SMALL_CODES = 200  # a max_n below which the first distance must do
 _FINALISTS = 4
-_RESCALINGS, _ADJUSTMENTS = 2, 8
+_RESCALINGS, _ADJUSTMENTS = 3, 8
 _STEPS_ACROSS_A_TILE = 12
 _SIZING_EFFORT = 3
 _DISTANCE_SECONDS = 5
@@ -157,15 +157,16 @@ def _sized(candidate: Candidate, goal: Goal, budget: Budget) -> Candidate | None
 
     current = candidate
     for _ in range(_RESCALINGS):
-        l1, l2, offset = current.size_for(goal.needed_widths(current))
-        current = at((l1, l2, offset)) or at((l1 + 1, l2 + 1, offset)) or current
-    current = min(filter(None, tried.values()), key=merit, default=current)
+        needed = goal.needed_widths(current)
+        halfway = {normal: (width + needed[normal]) / 2 for normal, width in current.widths.items()}
+        current = at(current.size_for(needed)) or at(current.size_for(halfway)) or current
     for _ in range(_ADJUSTMENTS):
         nearby = filter(None, map(at, _adjustments(current, goal.is_met_by(current))))
         if not (better := next((each for each in nearby if merit(each) < merit(current)), None)):
             break
         current = better
-    return _finished(current, goal, budget) if goal.is_met_by(current) else None
+    best = min(filter(None, tried.values()), key=merit, default=current)
+    return _finished(best, goal, budget) if goal.is_met_by(best) else None
 
 
 def _adjustments(candidate: Candidate, is_met: bool) -> Iterator[Size]:

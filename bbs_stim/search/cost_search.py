@@ -9,7 +9,7 @@ from typing import Any
 
 from bbs_stim.circuits.memory import COUPLERS
 from bbs_stim.circuits.noise import Noise
-from bbs_stim.circuits.predictor import CALIBRATIONS
+from bbs_stim.circuits.predictor import CALIBRATIONS, require_predictable
 from bbs_stim.codes.graft_search import MAX_GRAFTED_QUBITS
 from bbs_stim.codes.serialization import Record
 from bbs_stim.errors import InputError, require_choice, require_integer, require_number
@@ -130,12 +130,7 @@ def search_by_cost(
 def _noises(noise: NoiseModel, p: float) -> dict[float, Noise]:
     """The noise at p, and at as many higher strengths as the model has."""
     noises = dict(NoiseSweep.of(noise, [p]).swept)
-    (own,) = noises.values()
-    if not own.two_qubit or own.erasure_fraction:
-        raise InputError(
-            f"A search by cost predicts rates under circuit noise with no erasure, not {own}. "
-            "Choose uniform, ibm or si1000, with p above 0."
-        )
+    require_predictable(*noises.values())
     with suppress(InputError):
         for factor in _STRENGTH_FACTORS:
             noises |= NoiseSweep.of(noise, [p * factor]).swept

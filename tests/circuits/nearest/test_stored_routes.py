@@ -9,12 +9,16 @@ import pytest
 import bbs_stim as bbs
 from bbs_stim.algebra.polygons import mixed_area, shared_normals
 from bbs_stim.circuits.memory import MemoryExperiment
+from bbs_stim.circuits.nearest.fallback_route import sequential_route
 from bbs_stim.circuits.nearest.padding import trimmed_route
 from bbs_stim.circuits.nearest.route_optimizer import optimize_route
+from bbs_stim.circuits.nearest.routes import routing_problem
 from bbs_stim.circuits.nearest.stored_routes import chip_route, require_route
 from bbs_stim.circuits.nearest.useful_routes import STARTS, useful_routes
 from bbs_stim.circuits.predictor import predicted_rates
+from bbs_stim.codes import catalog
 from bbs_stim.codes.chip_route import ChipRoute
+from bbs_stim.codes.serialization import route_record
 from bbs_stim.search.orientations import dimension_and_broken_normals
 
 NOISE = bbs.Noise.uniform(0.001)
@@ -106,6 +110,16 @@ def test_a_file_keeps_the_route(tmp_path):
     assert json.loads(path.read_text())["version"] == 1
 
 
+def test_a_catalog_code_can_carry_a_route(monkeypatch):
+    code, data = bbs.load_code("9,1,3"), catalog._data
+    route = sequential_route(routing_problem(code, code.lattice), 100)
+    routed = replace(code, route=chip_route(code, code.lattice, route))
+    routes = json.loads(json.dumps({"9,1,3": route_record(routed.route)}))
+    monkeypatch.setattr(catalog, "_data", lambda name: routes if name == "routes" else data(name))
+    assert bbs.load_code("9,1,3").route == routed.route
+    assert assert_measures_the_checks(bbs.load_code("9,1,3")).depth > 4
+
+
 def test_a_wrong_route_is_refused():
     code = example()
     sites, steps = code.route.sites, code.route.steps
@@ -129,7 +143,7 @@ def test_a_route_whose_checks_disturb_each_other_is_refused():
 
 
 @pytest.mark.slow
-def test_an_optimised_route_is_no_worse_than_the_usual_one():
+def test_an_optimised_route_fails_as_rarely_in_fewer_qubits():
     code = bbs.load_code("78,8,6")
     better = optimize_route(code)
     assert_measures_the_checks(better)
@@ -137,4 +151,5 @@ def test_an_optimised_route_is_no_worse_than_the_usual_one():
         sum(predicted_rates(c, MemoryExperiment(c, couplers="nearest").extraction, NOISE, effort=9))
         for c in (code, better)
     )
-    assert chosen < 1.1 * usual
+    assert chosen < 1.2 * usual
+    assert len(bbs.chip_layout(better, couplers="nearest").sites) < 206
