@@ -72,7 +72,7 @@ def _starting_sites(code: Code, homes: Places, chip: LiveChip, routes: Routes) -
     penalties = dict.fromkeys(homes.data, _PADDING_DETOUR) | dict.fromkeys(homes.padding, 0.0)
     given_up = set()
     for site in sorted(chip.blocked):
-        away = np.array(chip.distances(site))[np.array(routes)].mean(axis=0)
+        away = chip.healthy_distances(site)[np.array(routes)].mean(axis=0)
         walker = min(penalties, key=lambda w: away[w] + penalties[w], default=None)
         if walker is None or away[walker] == inf:
             raise InputError(

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
@@ -29,7 +30,8 @@ class LiveChip:
         live: Collection[Coupler],
         dead: Collection[int],
     ) -> None:
-        _, wholes = connected_components(_adjacency(sites, couplers), directed=False)
+        self._healthy = _adjacency(sites, couplers)
+        _, wholes = connected_components(self._healthy, directed=False)
         _, pieces = connected_components(_adjacency(sites, live), directed=False)
         sizes = np.bincount(pieces)
         by_size = sorted(set(range(sites)).difference(dead), key=lambda site: sizes[pieces[site]])
@@ -46,6 +48,10 @@ class LiveChip:
         ]
         self._steps = _adjacency(sites, steps + exits)
         self.distances = cache(self._distances)
+
+    def healthy_distances(self, site: int) -> NDArray[np.float64]:
+        """The couplers to cross from a site to each other one, if nothing were dead."""
+        return np.asarray(dijkstra(self._healthy, directed=False, indices=[site])[0])
 
     def path(self, source: int, goal: int) -> list[int]:
         """The live sites of a shortest path from a site, which may be blocked, to a live one."""

@@ -156,3 +156,12 @@ def test_a_memory_may_be_shorter_than_the_cycle(rounds):
     code = bbs.load_code("25,1,5")
     for basis in "XZ":
         working_memory(code, [((4, 3),), ((5, 3),), ((4, 4),)], rounds=rounds, basis=basis)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("couplers", ["long", "nearest"])
+@pytest.mark.parametrize("share", [0.03, 0.1])
+def test_a_badly_damaged_chip_still_works(couplers, share):
+    code = bbs.load_code("78,8,6")
+    parts = parts_of(code, couplers)
+    working_memory(code, random.Random(0).sample(parts, int(share * len(parts))), couplers=couplers)
