@@ -27,6 +27,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.stats import binom
 
 import bbs_stim as bbs
 from bbs_stim.circuits.memory import MemoryExperiment
@@ -194,14 +195,11 @@ def factors(study):
     yield f"Healthy errors and shots: {healthy}. {len(found)} of {len(study.parts)} parts."
     for kind, results in by_kind(found).items():
         ratios = sorted(rate(counts) / rate(healthy) for counts in results)
-        reach = round(0.98 * len(ratios) ** 0.5)  # ranks each way, for a median's 95% interval
-        low, high = (
-            ratios[max(len(ratios) // 2 - reach - 1, 0)],
-            ratios[: len(ratios) // 2 + reach + 1][-1],
-        )
+        rank = int(binom.ppf(0.025, len(ratios), 0.5))  # of the ends of the median's 95% interval
+        interval = f"{ratios[rank - 1]:.2f} to {ratios[-rank]:.2f}" if rank else "too few to say"
         yield (
-            f"{kind}: {len(ratios)} parts, median factor {median(ratios):.2f} "
-            f"({low:.2f} to {high:.2f}), greatest {ratios[-1]:.2f}"
+            f"{kind}: {len(ratios)} parts, median factor {median(ratios):.2f} ({interval}), "
+            f"greatest {ratios[-1]:.2f}"
         )
 
 
