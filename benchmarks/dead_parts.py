@@ -30,9 +30,9 @@ from scipy.sparse import csr_matrix
 from scipy.stats import binom
 
 import bbs_stim as bbs
+from bbs_stim.algebra.binary_sets import dependencies
 from bbs_stim.circuits.memory import MemoryExperiment
 from bbs_stim.circuits.nearest.route_choice import propagated_faults
-from bbs_stim.circuits.parities import dependencies
 from bbs_stim.decoding.identity import decoder_settings
 from bbs_stim.distance.solver import lightest_logical
 from bbs_stim.rates.intervals import binomial_estimate

@@ -17,9 +17,10 @@ from operator import xor
 
 from scipy.cluster.hierarchy import DisjointSet
 
+from bbs_stim.algebra.binary_sets import dependencies
 from bbs_stim.algebra.fields import finite_field
 from bbs_stim.algebra.matrices import Matrix, from_rows, rows_of
-from bbs_stim.circuits.parities import OTHER_BASIS, Support, dependencies
+from bbs_stim.circuits.parities import OTHER_BASIS, Support
 from bbs_stim.codes.code import Code
 from bbs_stim.errors import InputError
 
