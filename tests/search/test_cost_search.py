@@ -117,8 +117,8 @@ def test_it_runs_on_processes_and_on_dask():
     distributed = pytest.importorskip("distributed")
     options = {"couplers": "nearest", "confirm": 1}
     assert search(**options, processes=2)[0].source == "measured"
-    cluster = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1"}
-    with distributed.Client(processes=False, dashboard_address=None, **cluster) as client:
+    cluster = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "protocol": "tcp"}
+    with distributed.Client(processes=False, dashboard_address="127.0.0.1:0", **cluster) as client:
         assert search(**options, processes=None, scheduler=client)[0].source == "measured"
 
 
