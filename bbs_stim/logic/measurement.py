@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -35,15 +36,16 @@ def logical_measurement(
     4
     """
     code, count = code_and_count(patches)
-    return measurement_step(code, count, operator, rounds)
+    name = product_name(*parse_product(operator, count * code.k))
+    return measurement_step(code, count, name, chosen_rounds(code, rounds))
 
 
+@lru_cache(maxsize=64)
 def measurement_step(
-    code: Code, count: int, operator: str, rounds: int | None, neighbour: Vector | None = None
+    code: Code, count: int, name: str, rounds: int, neighbour: Vector | None = None
 ) -> Step:
     """`logical_measurement` on `count` patches, with the second at `neighbour` if that is given."""
-    basis, indices = parse_product(operator, count * code.k)
-    name, rounds = product_name(basis, indices), chosen_rounds(code, rounds)
+    basis, indices = parse_product(name, count * code.k)
     group = tuple(sorted({index // code.k for index in indices}))
     patch = patch_of(code)
     stretch = Stretch(patch, tilings(code), basis)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 
 from bbs_stim.algebra.frames import Vector
@@ -106,7 +105,6 @@ def _neighbour(steps: Sequence[Step]) -> Vector:
     return Stretch(patch_of(steps[0].code), tilings(steps[0].code), "X").neighbour
 
 
-@lru_cache(maxsize=64)
 def _fitted(step: Step, neighbour: Vector) -> Step:
     """The step itself, or if it joins patches that lie otherwise, one that reaches round them."""
     if step.neighbour in (None, neighbour):

@@ -118,7 +118,9 @@ def test_a_shift_has_the_flows_of_its_action(name, shift):
     Channel([step], code).check(claims)
 
 
-@pytest.mark.parametrize(("count", "c", "t", "a"), [(1, 4, 1, 2), (2, 0, 7, 3)])
+@pytest.mark.parametrize(
+    ("count", "c", "t", "a"), [(1, 4, 1, 2), pytest.param(2, 0, 7, 3, marks=pytest.mark.slow)]
+)
 def test_a_cnot_has_the_flows_of_a_cnot(count, c, t, a):
     claims = []
     for basis, i in product("XZ", sorted({*range(count * CODE.k)} - {a})):
