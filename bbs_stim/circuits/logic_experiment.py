@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import stim
 
+from bbs_stim.circuits.device import Device
+from bbs_stim.circuits.device_fit import require_in_place
 from bbs_stim.circuits.layout.embeddings import OBJECTIVES
 from bbs_stim.circuits.logic_stages import logic_stages
 from bbs_stim.circuits.memory import BASES, DETECTORS
@@ -45,6 +47,7 @@ class LogicExperiment:
     noise: Noise = field(default_factory=Noise)
     detectors: str = "both"
     layout: str = "neighbours"
+    device: Device | None = None
     effort: int = 1
     progress: bool = False
 
@@ -52,6 +55,8 @@ class LogicExperiment:
         for name, choices in ("basis", BASES), ("detectors", DETECTORS), ("layout", OBJECTIVES):
             object.__setattr__(self, name, require_choice(name, getattr(self, name), choices))
         object.__setattr__(self, "effort", require_integer("effort", self.effort, 0, 10_000))
+        if not isinstance(self.device, Device | None):
+            raise InputError(f"device must be a Device, not {self.device!r:.60}.")
         if not isinstance(self.noise, Noise):
             raise InputError(f"noise must be a Noise, as Noise.uniform(0.001), not {self.noise!r}.")
 
@@ -71,11 +76,11 @@ class LogicExperiment:
 
     def circuit(self) -> stim.Circuit:
         """The stim circuit."""
-        if self.detectors == "both":
-            return staged_circuit(self.stages, self.noise)
-        return staged_circuit(
-            self.stages, self.noise, {self.basis, *(o.basis for o in self.observables)}
-        )
+        if self.device is not None:
+            require_in_place([stage.extraction for stage in self.stages], self.device)
+        both = self.detectors == "both"
+        detected = "XZ" if both else {self.basis, *(each.basis for each in self.observables)}
+        return staged_circuit(self.stages, self.noise, detected, self.device)
 
     def to_dict(self) -> dict[str, Any]:
         """The report, as values that `json.dumps` takes."""
@@ -120,6 +125,7 @@ def logic_circuit(
     noise: Noise | None = None,
     detectors: str = "both",
     layout: str = "neighbours",
+    device: Device | None = None,
     effort: int = 1,
     progress: bool = False,
 ) -> stim.Circuit:
@@ -135,6 +141,7 @@ def logic_circuit(
         noise: The noise model. The default is none.
         detectors: "both" for all, or "basis" for those of `basis` and of any observable's basis.
         layout: Places the couplers for the most nearest "neighbours" or the shortest "reach".
+        device: A chip's rates. Every part that the steps use must be live, where it lies.
         effort: Scales the search for each step's gate order, as in `optimize_schedule`. With 0
             there is none, which is quick but may cost circuit distance.
         progress: Whether to show that search's progress on stderr.
@@ -145,6 +152,7 @@ def logic_circuit(
         noise=Noise() if noise is None else noise,
         detectors=detectors,
         layout=layout,
+        device=device,
         effort=effort,
         progress=progress,
     ).circuit()

@@ -43,11 +43,9 @@ def command(
 
         picture_format(picture)
     settings = memory.experiment(code.load())
-    if settings.couplers != "long" or settings.device is not None:
-        raise InputError(
-            "Logic needs a whole chip with long couplers: drop --couplers and --device."
-        )
-    if memory.p is None and memory.noise_model != "uniform":
+    if settings.couplers != "long":
+        raise InputError("Logical operations need long couplers: drop --couplers.")
+    if memory.p is None and memory.noise_model != "uniform" and not settings.is_calibrated:
         raise InputError("That noise model needs a strength: add -p, as in -p 0.001.")
     codes = [settings.code] * require_integer("--patches", patches, 1, 2)
     experiment = LogicExperiment(
@@ -56,6 +54,7 @@ def command(
         noise=settings.noise,
         detectors=memory.detectors or "both",
         layout=settings.layout,
+        device=settings.device,
         effort=effort if out else 0,
         progress=not quiet,
     )

@@ -225,6 +225,13 @@ def test_the_circuit_keeps_the_distance_with_light_detectors(basis):
     assert max(weights) <= 2 * CODE.weight
 
 
+def test_a_dead_qubit_in_the_way_is_refused():
+    steps = [measurement("X0*X3")]
+    site = tuple(map(int, bbs.logic_circuit(steps, effort=0).get_final_qubit_coordinates()[80]))
+    with pytest.raises(bbs.InputError, match="dead"):
+        bbs.logic_circuit(steps, device=bbs.Device(dead_qubits=[site]), effort=0)
+
+
 def test_too_few_rounds_spoil_the_outcome():
     step = bbs.logical_measurement(CODE, "X0*X3", rounds=2)
     circuit = bbs.logic_circuit([step], basis="X", noise=NOISE, detectors="basis", effort=0)
@@ -256,6 +263,7 @@ def test_a_surface_code_can_lose_its_only_logical_qubit(noise):
         (lambda: [measurement("Z0")], {"basis": "Y"}, "basis"),
         (lambda: [measurement("Z0")], {"noise": 0.001}, "Noise"),
         (lambda: [measurement("Z0")], {"effort": -1}, "effort"),
+        (lambda: [measurement("Z0")], {"device": "chip.json"}, "Device"),
     ],
 )
 def test_bad_input_is_refused(steps, options, message):
