@@ -63,6 +63,8 @@ def find_heralds(model: ErrorMatrices) -> Heralds | None:
     counts = np.diff(checks.indptr)
     if model.priors.max(initial=0) > 0.5 or not np.isin(counts, _OUTCOME_COUNTS).any():
         return None
+    if checks.getnnz(axis=0).max() <= 2:  # a graph as it stands, in which a herald is a good check
+        return None
     symptoms, effects = _hashes(model)
     groups, on_one_qubit = _channels(checks, effects)
     heralds = _sharing_no_error(checks, groups | on_one_qubit) | _sharing_no_error(checks, groups)

@@ -23,7 +23,7 @@ from bbs_stim.decoding.problem import (
     impossible_shot,
     reduce_model,
 )
-from bbs_stim.error_model import ErrorMatrices, error_matrices, exactly_one, symptoms_of
+from bbs_stim.error_model import error_matrices, exactly_one, symptoms_of
 from bbs_stim.errors import InputError
 
 _FAINT = 1e-30  # scales the errors that only state a correlation, so that they change no weight
@@ -81,13 +81,18 @@ def require_graphlike(
 def _correlated_model(heralds: Heralds) -> stim.DetectorErrorModel:
     """A model in which an edge's chance, given a herald's own edge, is its prior when that fires.
 
-    PyMatching takes that chance to be the share of the herald's errors that hold the edge. Edges
-    that differ only in their observables become one, which has those of the first.
+    PyMatching takes that chance to be the share of the herald's errors that hold the edge. It would
+    also merge edges that differ only in their observables, so those go through a spare detector.
     """
     model, outcomes = heralds.model, heralds.outcomes
-    targets = _targets(model)
-    order = np.argsort(-model.priors, kind="stable").tolist()
-    lines = [f"error({model.priors[edge]}) {targets[edge]}" for edge in order]
+    lines, targets, seen, spare = [], [], set(), model.checks.shape[0]
+    for prior, (detectors, observables) in zip(model.priors, symptoms_of(model), strict=True):
+        if detectors in seen:
+            lines.append(f"error(0.5) {_targets((*detectors[1:], spare), ())}")
+            detectors, spare = (detectors[0], spare), spare + 1
+        seen.add(detectors)
+        targets.append(_targets(detectors, observables))
+        lines.append(f"error({prior}) {targets[-1]}")
     chances = exactly_one(outcomes.data, model.priors[outcomes.indices]).tolist()
     for herald, span in zip(heralds.detectors, pairwise(outcomes.indptr), strict=True):
         edges, shares = outcomes.indices[slice(*span)], chances[slice(*span)]
@@ -99,14 +104,13 @@ def _correlated_model(heralds: Heralds) -> stim.DetectorErrorModel:
     return stim.DetectorErrorModel("\n".join(lines))
 
 
-def _targets(model: ErrorMatrices) -> list[str]:
-    return [
-        " ".join([*(f"D{index}" for index in detectors), *(f"L{index}" for index in observables)])
-        for detectors, observables in symptoms_of(model)
-    ]
+def _targets(detectors: tuple[int, ...], observables: tuple[int, ...]) -> str:
+    return " ".join([*(f"D{each}" for each in detectors), *(f"L{each}" for each in observables)])
 
 
 def _match(matching: pymatching.Matching, twice: bool, events: Bytes) -> Bytes:
+    if twice:  # the spare detectors never fire
+        events = np.pad(events, ((0, 0), (0, (matching.num_detectors + 7) // 8 - events.shape[1])))
     try:
         flips: Bytes = matching.decode_batch(
             events, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=twice

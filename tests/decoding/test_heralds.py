@@ -168,3 +168,21 @@ def test_matching_still_refuses_a_heralded_code_that_is_not_graphlike():
     dem = error_model(erasure_circuit(load_code("42,6,4"), "HERALDED_ERASE(0.1)"), "edges")
     with pytest.raises(InputError, match="graphlike"):
         sinter_decoders()["pymatching"].compile_decoder_for_dem(dem=dem)
+
+
+@pytest.mark.parametrize("name", sinter_decoders())
+def test_repetition_blocks_have_no_heralds(name):
+    block = "error(0.001) D{0}\nerror(0.001) D{0} D{1}\nerror(0.001) D{1} L{2}"
+    model = "\n".join(block.format(2 * index, 2 * index + 1, index) for index in range(20))
+    assert find_heralds(error_matrices(stim.DetectorErrorModel(model))) is None
+    assert predict(sinter_decoders()[name], model, [3, 10, 11]) == [[1]]
+
+
+def test_matching_tells_apart_edges_that_differ_only_in_their_observables():
+    heralded = "error(0.1) D3\nerror(0.1) D0 D1 D3\nerror(0.1) D4\nerror(0.1) D2 D4"
+    plain = "error(0.01) D0 D1 L0\nerror(0.01) D2 L1\nerror(0.01) D5 L2\ndetector D7"
+    dem = stim.DetectorErrorModel(f"{heralded}\n{plain}")
+    dem += stim.DetectorErrorModel("error(0.1) D6\nerror(0.1) D5 D6")
+    assert find_heralds(error_matrices(dem)).detectors.tolist() == [3, 4, 6]
+    shots = [0, 1, 5], [0, 1, 3, 5], [2, 5], [2, 4, 5]
+    assert predict(sinter_decoders()["pymatching"], str(dem), *shots) == [[0, 2], [2], [1, 2], [2]]
