@@ -5,13 +5,14 @@ results are recombined cluster by cluster (see `relay_answers`).
 """
 
 from dataclasses import dataclass
+from math import isqrt
 
 from bbs_stim.decoding.base import Predictor, Settings
 from bbs_stim.decoding.bases import Mask
 from bbs_stim.decoding.effects import Effects, one_basis, two_bases
 from bbs_stim.decoding.min_sum import UNIT_STRENGTH
 from bbs_stim.decoding.problem import Problem
-from bbs_stim.decoding.relay_arrays import LARGEST_WEIGHT, weight_scale
+from bbs_stim.decoding.relay_arrays import LARGEST_WEIGHT, MOST_FAULTS, weight_scale
 from bbs_stim.decoding.relay_legs import Stage
 from bbs_stim.decoding.relay_stages import Stages
 from bbs_stim.decoding.simd import LANES
@@ -117,6 +118,7 @@ class Relay(WindowedDecoder):
             max_iter=self.max_iter,
             least_gap=0,
             rival_size=0,
+            most_faults=_most_faults(problem),
             search_steps=self.search_steps,
         )
         if team_iter < self.leg_iter:
@@ -138,11 +140,11 @@ class RelayCorrelated(Relay):
     algorithm = "relay-correlated"
     detectors = "both"
 
-    min_strength: float = -0.2
+    ms_scaling_factor: float = 0.98
+    jitter: float = 0.18
     leg_iter: int = 5
     easy_iter: int = 1
-    effort: int = 2
-    solo_iter: int = 40
+    solo_iter: int = 60
     least_gap: float = 6.0
     team_iter: int = 8
 
@@ -156,3 +158,11 @@ class RelayCorrelated(Relay):
     def _observed_detectors(self, problem: Problem) -> Mask | None:
         observed = two_bases(problem).observed
         return None if observed.all() else observed
+
+
+def _most_faults(problem: Problem) -> int:
+    """How far the exact search goes: at least to 5 faults, which is enough for distance 12.
+
+    Longer sets would cost a small model more than min-sum does, and exceed half its distance.
+    """
+    return min(max(isqrt(problem.checks.shape[0]) // 5, 5), MOST_FAULTS)

@@ -15,7 +15,15 @@ from bbs_stim.decoding.light_search import lightest_errors
 from bbs_stim.decoding.min_sum import iterate
 from bbs_stim.decoding.problem import Bytes
 from bbs_stim.decoding.relay_answers import adopt_improvements, list_decisions
-from bbs_stim.decoding.relay_arrays import MOST_FAULTS, Counters, Model, State, Words, inner, signed
+from bbs_stim.decoding.relay_arrays import (
+    LARGEST_MESSAGE,
+    Counters,
+    Model,
+    State,
+    Words,
+    inner,
+    signed,
+)
 from bbs_stim.decoding.relay_weights import weights_around
 from bbs_stim.decoding.simd import LANES
 
@@ -29,9 +37,9 @@ class Stage(NamedTuple):
     """The settings of one pass over the shots, in the kernels' integers.
 
     An answer that last changed at iteration t is final after `effort * (t - easy_iter)` more, but
-    no more than `most_wait`. A shot is given up if it is unexplained at `patience`, or as soon as
-    a rival is within `least_gap` of its weight: an answer that explains as much, predicts
-    otherwise, and differs on a cluster of at least `rival_size` effects.
+    no more than `most_wait`. A shot is left to the next stage if it is unexplained at `patience`,
+    or as soon as a rival is within `least_gap` of its weight: an answer that explains as much,
+    predicts otherwise, and differs on a cluster of at least `rival_size` effects.
     """
 
     lanes: int  # in a team
@@ -48,6 +56,7 @@ class Stage(NamedTuple):
     max_iter: int
     least_gap: int
     rival_size: int
+    most_faults: int  # in the exact search
     search_steps: int
 
 
@@ -88,8 +97,7 @@ def run_legs(
                 continue
             outcome = _outcome(stage, counters, leader)
             if outcome >= 0:
-                steps = 0 if outcome & DOUBTFUL else stage.search_steps
-                flags[shot] = _predict(model, state, count, leader, steps, flips[shot], outcome)
+                flags[shot] = _predict(model, stage, state, count, leader, flips[shot], outcome)
                 counters.shot[leader] = -1
     return next_shot
 
@@ -178,7 +186,7 @@ def _outcome(stage: Stage, counters: Counters, leader: int) -> int:
 
 @inner
 def _predict(
-    model: Model, state: State, count: int, lane: int, steps: int, flips: Bytes, flags: int
+    model: Model, stage: Stage, state: State, count: int, lane: int, flips: Bytes, flags: int
 ) -> int:
     """Write the flips of a lane's answer, or of a lighter one; return the shot's final flags."""
     (beliefs, (chosen, unexplained, listed, _, _), _, scratch), errors = state, model.errors
@@ -191,12 +199,13 @@ def _predict(
     for detector, lanes in enumerate(beliefs.events):
         events[fired] = detector
         fired += lanes >> lane & 1
-        missed |= unexplained[detector] >> lane & 1
-    most = MOST_FAULTS if flags & UNEXPLAINED else min(observed - 1, MOST_FAULTS)
+        missed += unexplained[detector] >> lane & 1
+    most = stage.most_faults if flags & UNEXPLAINED else min(observed - 1, stage.most_faults)
+    steps = 0 if flags and stage.patience < stage.max_iter else stage.search_steps
     if steps and fired <= most * errors.most_detectors:
         weights = beliefs.weights[:, lane % beliefs.weights.shape[1]]
         limit = weights_around(model.graph, weights, chosen, lane, answer[:size], scratch)[0]
-        limit = _ENDLESS if missed else limit
+        limit += missed * LARGEST_MESSAGE
         lighter = lightest_errors(errors, weights, scratch, events[:fired], most, limit, steps)
         if lighter:
             size, missed = lighter, 0
