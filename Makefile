@@ -6,9 +6,9 @@ READY := .venv/.ready
 
 demo: $(READY)
 	mkdir -p out
-	$(BIN)/bbs-stim sweep --code 42,6,4 --code 78,8,6 -p 0.001 -p 0.002 -p 0.003 -p 0.005 \
-		--decoder relay --baseline --max-shots 50000 --max-errors 100 --seed 1 --out out/demo.csv
-	$(BIN)/bbs-stim plot out/demo.csv -p 0.001 --out out/demo.png
+	$(BIN)/bbs-stim sweep --code 42,6,4 78,8,6 -p 0.002 0.003 0.004 0.005 --baseline \
+		--decoder relay-correlated --max-shots 50000 --max-errors 100 --seed 1 --out out/demo.csv
+	$(BIN)/bbs-stim plot out/demo.csv -p 0.002 --out out/demo.png
 
 test: $(READY)-dev
 	$(BIN)/pytest -n auto
