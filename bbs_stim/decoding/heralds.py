@@ -69,7 +69,7 @@ def find_heralds(model: ErrorMatrices) -> Heralds | None:
     groups, on_one_qubit = _channels(checks, effects)
     heralds = _sharing_no_error(checks, groups | on_one_qubit) | _sharing_no_error(checks, groups)
     outcomes = effects[np.repeat(heralds, counts) & (effects != 0)]
-    if (
+    if _are_from_channels(checks[heralds], model.priors) and (
         np.mean(heralds & groups & (counts > 1)) > 1 / 3
         or np.mean(heralds) > 1 / 2
         or np.isin(outcomes, symptoms).sum() > len(outcomes) / 2
@@ -113,6 +113,20 @@ def _channels(checks: "csr_matrix[np.uint8]", effects: Hashes) -> NDArray[np.boo
         three_of_four = (own[:, 0] == 0) | (np.bitwise_xor.reduce(own, axis=1) == 0)
         on_one_qubit[rows] = (count < 3) | (count == 3) & three_of_four
     return marks
+
+
+def _are_from_channels(rows: "csr_matrix[np.uint8]", priors: NDArray[np.float64]) -> bool:
+    """Whether many of the detectors have equally likely errors, or nearly all fire equally often.
+
+    The detector of a flag or padding qubit has few errors too, but they pile up from many gates.
+    """
+    if rows.shape[0] == 0:
+        return False
+    chances, starts, counts = priors[rows.indices], rows.indptr[:-1], np.diff(rows.indptr)
+    totals = np.add.reduceat(chances, starts)
+    even = np.isclose(totals, counts * np.maximum.reduceat(chances, starts), rtol=1e-9, atol=0)
+    usual = np.isclose(totals, np.median(totals), rtol=1e-9, atol=0)
+    return bool((even & (counts > 1)).mean() > 0.25 or usual.sum() > max(0.8 * len(totals), 4))
 
 
 def _sharing_no_error(checks: "csr_matrix[np.uint8]", rows: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -186,3 +186,10 @@ def test_matching_tells_apart_edges_that_differ_only_in_their_observables():
     assert find_heralds(error_matrices(dem)).detectors.tolist() == [3, 4, 6]
     shots = [0, 1, 5], [0, 1, 3, 5], [2, 5], [2, 4, 5]
     assert predict(sinter_decoders()["pymatching"], str(dem), *shots) == [[0, 2], [2], [1, 2], [2]]
+
+
+@pytest.mark.parametrize("basis", "XZ")
+def test_padding_qubits_are_not_taken_for_heralds(basis):
+    options = {"basis": basis, "noise": Noise.uniform(0.003), "couplers": "nearest"}
+    circuit = memory_circuit(load_code("42,6,4"), **options)
+    assert find_heralds(error_matrices(circuit.detector_error_model())) is None
