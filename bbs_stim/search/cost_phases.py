@@ -165,9 +165,11 @@ class CostSearch:
     def _rate(self, name: str) -> float:
         """The predicted rate, corrected by the candidate's own samples once they are all taken."""
         candidate, counts = self.state.candidates[name], self.state.counts.get(name)
-        if counts and self._is_sampled(name) and sum(counts.errors):
-            return sum(candidate.rates) * _measured(candidate, counts).best / counts.predicted
-        return sum(candidate.rates) * candidate.bias
+        bias = candidate.bias
+        if counts and self._is_sampled(name):
+            ratio = _measured(candidate, counts).through(lambda rate: rate / counts.predicted)
+            bias = ratio.best or min(bias, ratio.high)  # with no errors there is only a bound
+        return sum(candidate.rates) * bias
 
     def _resizing(self, name: str, candidate: Candidate, deadline: float) -> StepJob | None:
         rate, target = self._rate(name), self.goal.target
