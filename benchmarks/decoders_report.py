@@ -1,78 +1,37 @@
-"""Print the tables of docs/decoding.md from decoders.py's results, and draw its plot."""
+"""Print the tables of docs/decoding.md from the results of decoders.py."""
 
-from math import exp, sqrt
-from pathlib import Path
-
-from decoders import CASES, PEER_SECONDS, read_runs
-
-from bbs_stim.plots.figures import FAINT, INK, X_COLOR, Z_COLOR, new_figure, save_figure
-
-PICTURE = Path(__file__).parents[1] / "docs" / "images" / "decoders.png"
-STYLES = {
-    "relay, hasty": (X_COLOR, "<"),
-    "relay": (X_COLOR, "o"),
-    "relay, patient": (X_COLOR, ">"),
-    "bplsd": (Z_COLOR, "D"),
-    "bposd": (Z_COLOR, "s"),
-    "stimbposd": (INK, "v"),
-    "tesseract": (INK, "^"),
-}
+from decoders import CASES, OURS, read_runs
+from scipy.stats import binomtest
 
 
-def speed(run):
-    return run["shots"] / run["seconds"]
+def microseconds(run):
+    return 1e6 * run["seconds"] / run["shots"]
 
 
-def paired(run, relay):
-    """The shots that each of the two got wrong, among those that both decoded."""
-    return set(run["wrong"]), {shot for shot in relay["wrong"] if shot < run["shots"]}
+def rate(run):
+    """Failures per shot, with an exact 95% interval."""
+    test = binomtest(len(run["wrong"]), run["shots"])
+    low, high = test.proportion_ci()
+    return f"{test.statistic:.1e} ({low:.1e} to {high:.1e})".replace("e-0", "e-")
 
 
-def print_targets(runs):
-    print("code | p | relay/s | bposd/s | ratio | shots | errors relay : bposd | on all shots")
-    for code, p in CASES:
-        relay, bposd = runs[code, p, "relay"], runs[code, p, "bposd"]
-        theirs, ours = paired(bposd, relay)
-        suspects = runs.get((code, p, "bposd, suspects"), {"wrong": []})
-        print(
-            f"[[{code}]] | {p} | {speed(relay):,.0f} | {speed(bposd):,.1f}",
-            f"{speed(relay) / speed(bposd):,.0f} | {bposd['shots']:,}",
-            f"{len(ours)} : {len(theirs)}",
-            f"{relay['shots']:,}: {len(relay['wrong'])} : ≥{len(theirs | set(suspects['wrong']))}",
-            sep=" | ",
-        )
+def paired(*runs):
+    """The number of shots that all the runs decoded, and each one's failures among them."""
+    shots = min(run["shots"] for run in runs)
+    return shots, *(sum(shot < shots for shot in run["wrong"]) for run in runs)
 
 
-def print_peers(runs):
-    print("\ncode | decoder | shots/s | shots | its errors : relay's")
-    for (code, p, name), run in runs.items():
-        if (code, p) in PEER_SECONDS and name in STYLES:
-            theirs, ours = paired(run, runs[code, p, "relay"])
-            row = f"{speed(run):,.2f} | {run['shots']:,} | {len(theirs)} : {len(ours)}"
-            print(f"[[{code}]] | {name} | {row}")
-
-
-def draw(runs, codes, p):
-    figure = new_figure(9, 3.8)
-    panels = figure.subplots(1, len(codes))
-    for axes, code in zip(panels, codes, strict=True):
-        axes.axhline(1, color=FAINT, zorder=0)
-        for name, (color, marker) in STYLES.items():
-            run = runs[code, p, name]
-            theirs, ours = paired(run, runs[code, p, "relay"])
-            ratio = len(theirs) / len(ours)
-            # The standard error of a paired log ratio comes from the disagreements alone.
-            factor = exp(1.96 * sqrt(len(theirs ^ ours) / (len(theirs) * len(ours))))
-            bar = [[ratio - ratio / factor], [ratio * factor - ratio]]
-            axes.errorbar(speed(run), ratio, bar, fmt=marker, color=color, lw=1, label=name)
-        axes.set(xscale="log", xlabel="shots per CPU second", title=f"[[{code}]], p = {p}")
-    panels[0].set_ylabel("logical errors, relative to relay's\non the same shots (95% interval)")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
-    save_figure(figure, PICTURE)
+def print_row(*cells):
+    print("|", " | ".join(f"{c:,.0f}" if not isinstance(c, str) else c for c in cells), "|")
 
 
 if __name__ == "__main__":
-    results = read_runs()
-    print_targets(results)
-    print_peers(results)
-    draw(results, ["78,8,6", "128,6,8"], 0.003)
+    runs = read_runs()
+    print("case, decoder, shots, failures, failures a shot, microseconds a shot")
+    for (case, name), run in runs.items():
+        print_row(case, name, run["shots"], len(run["wrong"]), rate(run), microseconds(run))
+    print("\ncase, decoder, shots in common, its failures, relay's, relay-correlated's")
+    for case, (_, names) in CASES.items():
+        for name in names[1:]:
+            if all((case, each) in runs for each in (name, *OURS)):
+                print_row(case, name, *paired(*(runs[case, each] for each in (name, *OURS))))
