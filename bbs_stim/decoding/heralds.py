@@ -69,7 +69,8 @@ def find_heralds(model: ErrorMatrices) -> Heralds | None:
     groups, on_one_qubit = _channels(checks, effects)
     heralds = _sharing_no_error(checks, groups | on_one_qubit) | _sharing_no_error(checks, groups)
     outcomes = effects[np.repeat(heralds, counts) & (effects != 0)]
-    if _are_from_channels(checks[heralds], model.priors) and (
+    telling = np.unique(np.repeat(np.arange(len(counts)), counts)[effects != 0])
+    if _are_from_channels(checks[telling[heralds[telling]]], model.priors) and (
         np.mean(heralds & groups & (counts > 1)) > 1 / 3
         or np.mean(heralds) > 1 / 2
         or np.isin(outcomes, symptoms).sum() > len(outcomes) / 2
@@ -116,7 +117,7 @@ def _channels(checks: "csr_matrix[np.uint8]", effects: Hashes) -> NDArray[np.boo
 
 
 def _are_from_channels(rows: "csr_matrix[np.uint8]", priors: NDArray[np.float64]) -> bool:
-    """Whether many of the detectors have equally likely errors, or nearly all fire equally often.
+    """Whether nearly all of the detectors have equally likely errors, or fire equally often.
 
     The detector of a flag or padding qubit has few errors too, but they pile up from many gates.
     """
@@ -126,7 +127,7 @@ def _are_from_channels(rows: "csr_matrix[np.uint8]", priors: NDArray[np.float64]
     totals = np.add.reduceat(chances, starts)
     even = np.isclose(totals, counts * np.maximum.reduceat(chances, starts), rtol=1e-9, atol=0)
     usual = np.isclose(totals, np.median(totals), rtol=1e-9, atol=0)
-    return bool((even & (counts > 1)).mean() > 0.25 or usual.sum() > max(0.8 * len(totals), 4))
+    return bool((even & (counts % 2 == 0)).mean() > 0.8 or usual.sum() > max(0.8 * len(totals), 4))
 
 
 def _sharing_no_error(checks: "csr_matrix[np.uint8]", rows: NDArray[np.bool_]) -> NDArray[np.bool_]:

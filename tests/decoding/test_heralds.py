@@ -189,7 +189,8 @@ def test_matching_tells_apart_edges_that_differ_only_in_their_observables():
 
 
 @pytest.mark.parametrize("basis", "XZ")
-def test_padding_qubits_are_not_taken_for_heralds(basis):
-    options = {"basis": basis, "noise": Noise.uniform(0.003), "couplers": "nearest"}
+@pytest.mark.parametrize("noise", ["uniform", "ibm", "phenomenological"])
+def test_padding_qubits_are_not_taken_for_heralds(basis, noise):
+    options = {"basis": basis, "noise": Noise.named(noise, 0.003), "couplers": "nearest"}
     circuit = memory_circuit(load_code("42,6,4"), **options)
     assert find_heralds(error_matrices(circuit.detector_error_model())) is None
