@@ -17,11 +17,11 @@ from bbs_stim.circuits.damage.walks import (
     Meeting,
     fused,
     healthy_meetings,
-    split_leading_swaps,
     swap,
     walking_round,
 )
 from bbs_stim.circuits.extraction import Extraction, Places, Round
+from bbs_stim.circuits.nearest.route_gates import split_leading_swaps
 from bbs_stim.codes.code import Code
 from bbs_stim.errors import InputError
 

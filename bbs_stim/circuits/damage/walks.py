@@ -62,19 +62,6 @@ def fused(meetings: Iterable[Meeting]) -> list[Meeting]:
     return list(kept.values())
 
 
-def split_leading_swaps(meetings: Iterable[Meeting]) -> tuple[list[Meeting], list[Meeting]]:
-    """The bare swaps that merely choose where walkers start, and all the other meetings."""
-    leading, rest = [], []
-    started: set[int] = set()
-    for meeting in meetings:
-        if meeting.has_cx or not started.isdisjoint(meeting[:2]):
-            started.update(meeting[:2])
-            rest.append(meeting)
-        else:
-            leading.append(meeting)
-    return leading, rest
-
-
 def swap(site_of: dict[int, int], meeting: Meeting) -> None:
     """Let two walkers change places."""
     first, second = meeting[:2]

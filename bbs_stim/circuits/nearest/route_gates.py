@@ -9,8 +9,8 @@ has no entry for padding. `numbers` maps a site to its qubit number in the circu
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable, Iterator
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from bbs_stim.circuits.extraction import Extraction, Gate, Places, Round
 from bbs_stim.circuits.layout.placement import coupler_ends
 from bbs_stim.circuits.nearest.routes import Route, cells_and_sublattices
 from bbs_stim.codes.code import Code, Lattice, Site
+
+Op = TypeVar("Op", bound=tuple[Hashable, Hashable, bool, bool])
+"""An `Operation`, or the same four fields with its two ends named otherwise."""
 
 
 class Operation(NamedTuple):
@@ -42,10 +45,10 @@ def operations_along(
     points = cells @ np.array(route.embedding).T + np.array(route.origins)[sublattices]
     qubit_at = {(x, y): qubit for qubit, (x, y) in enumerate(points.tolist())}
     ops = list(_operations(code, route, dict(qubit_at), sublattices.tolist()))
-    skipped, ops = _split_leading_swaps(_fused(ops))
+    skipped, ops = split_leading_swaps(_fused(ops))
     for op in skipped:
         swap(qubit_at, op.first, op.second)
-    backwards = _split_leading_swaps(ops[::-1])[1]  # bare swaps at the end are needless too
+    backwards = split_leading_swaps(ops[::-1])[1]  # bare swaps at the end are needless too
     return qubit_at, backwards[::-1]
 
 
@@ -100,13 +103,14 @@ def _fused(ops: list[Operation]) -> list[Operation]:
     return list(kept.values())
 
 
-def _split_leading_swaps(ops: list[Operation]) -> tuple[list[Operation], list[Operation]]:
+def split_leading_swaps(ops: Iterable[Op]) -> tuple[list[Op], list[Op]]:
     """The bare swaps that merely choose where qubits start, and all the other operations."""
     leading, rest = [], []
-    started: set[Site] = set()
+    started: set[Hashable] = set()
     for op in ops:
-        if op.has_cx or op.first in started or op.second in started:
-            started.update(op[:2])
+        first, second, has_cx, _ = op
+        if has_cx or first in started or second in started:
+            started.update((first, second))
             rest.append(op)
         else:
             leading.append(op)
